@@ -1,0 +1,388 @@
+"""SUMU itself: the root of the pattern tree, and searches below it that threads share."""
+cimport cython
+from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetPointer
+from libc.math cimport INFINITY
+from libc.string cimport memset
+
+from sumu._constraints cimport keep_sequences_with
+from sumu._found cimport Found, add_patterns, as_batch, found_size, release_found
+from sumu._kernels cimport has_avx2
+from sumu._leaders cimport Leaders
+from sumu._memory cimport new_struct, release, reserve, reserve_zeroed
+from sumu._node cimport (
+    Node,
+    Rules,
+    Worker,
+    free_node,
+    release_worker,
+    reserve_scratch,
+    spare_node,
+    visitor_t,
+)
+from sumu._platform cimport lock, monitor_destroy, monitor_init, notify, now, unlock, wait
+from sumu._rows cimport load_rows
+from sumu._schedule cimport (
+    DONE,
+    WAITING,
+    Agenda,
+    Task,
+    drop_node,
+    hold_node,
+    insert_task,
+    remove_task,
+    share_node,
+    start_agenda,
+    work,
+)
+from sumu._search cimport BATCH_BYTES, expand, extend, step_by_code
+from sumu._store cimport Sequences, Store
+from sumu._types cimport NO_LIMIT, index_t, step_t
+from sumu._watch cimport look, raise_signals
+
+from sumu.errors import SearchStopped
+
+
+def kernels():
+    """The kernel sets that this processor can run, the fastest first."""
+    return ("avx2", "portable") if has_avx2() else ("portable",)
+
+
+cdef class Tree:
+    """The empty pattern and its candidates (Algorithm 1). Read-only once it is built."""
+    cdef Rules rules
+    cdef Node* root
+    cdef long long quantum
+    cdef size_t window
+    cdef readonly long long candidates
+
+    def __cinit__(self, Store store not None, query):
+        cdef Worker w
+        memset(&w, 0, sizeof(Worker))
+        self.read_rules(query)
+        self.root = <Node*>new_struct(sizeof(Node))
+        w.rules = &self.rules
+        try:
+            self.load(&w, &store.data, query.exclude)
+            with nogil:
+                reserve_scratch(&w, &self.root.own.rows)
+                expand(&w, self.root, 0)
+            self.candidates = self.root.extension_count
+        finally:
+            release_worker(&w)
+
+    def __dealloc__(self):
+        free_node(self.root)
+        release(&self.rules.required)
+
+    cdef read_rules(self, query):
+        cdef Rules* rules = &self.rules
+        strategies = query.strategies
+        rules.minsup = max(1, min(query.minsup, NO_LIMIT))
+        rules.frequent_items_only = 1 in strategies
+        rules.by_top = 4 in strategies
+        rules.by_support = 6 in strategies
+        rules.peeling = "peeling" in strategies
+        rules.min_length = min(query.min_length or 1, NO_LIMIT)
+        rules.max_length = min(query.max_length or NO_LIMIT, NO_LIMIT)
+        rules.gap = min(query.max_gap or 0, NO_LIMIT)
+        for code in query.require:
+            reserve(&rules.required, rules.required_count + 1, sizeof(index_t))
+            rules.required[rules.required_count] = code
+            rules.required_count += 1
+        rules.avx2 = query.kernel == "avx2" and has_avx2()
+        rules.use_masks = "scan" not in query.stress
+        rules.eager = "eager" in query.stress
+        self.quantum, self.window = (1, 64) if "split" in query.stress else (200_000, 8 << 20)
+
+    cdef load(self, Worker* w, const Sequences* data, exclude):
+        """Strategy 1: leave out infrequent items, but not from a sequence's whole utility."""
+        cdef index_t* rank = NULL
+        cdef char* wanted = NULL
+        cdef index_t i, code, items = 0
+        cdef index_t least = self.rules.minsup if self.rules.frequent_items_only else 1
+        cdef Node* root = self.root
+        try:
+            reserve_zeroed(&rank, data.items, sizeof(index_t))
+            for code in exclude:
+                if 0 <= code < data.items:
+                    rank[code] = -1
+            for code in range(data.items):
+                items += rank[code] == 0 and data.support[code] >= least
+                rank[code] = items if rank[code] == 0 and data.support[code] >= least else 0
+            with nogil:
+                if self.rules.required_count:
+                    reserve(&wanted, data.count, 1)
+                    memset(wanted, 1, data.count)
+                for i in range(self.rules.required_count):
+                    keep_sequences_with(wanted, data, self.rules.required[i])
+                    look(&w.watch)
+                load_rows(&root.own.rows, &root.chain, data, rank, wanted, self.rules.gap != 0,
+                          &w.watch)
+            root.projection = &root.own
+        finally:
+            release(&rank)
+            release(&wanted)
+
+
+cdef index_t first_at_least(const Node* node, long long step) noexcept nogil:
+    """The index of the node's first extension that does not sort before `step`."""
+    cdef index_t low = 0, high = node.extension_count, middle
+    while low < high:
+        middle = low + (high - low) // 2
+        if step_by_code(node, node.extensions[middle].step) < step:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+cdef double share_before(const Node* node, index_t index) noexcept nogil:
+    """Guess how much of the search lies before an extension, taking work as support squared."""
+    cdef double share = 0, before, total, weight, own = 0
+    cdef index_t i
+    while True:
+        before = total = 0
+        for i in range(node.extension_count):
+            weight = <double>node.extensions[i].support * node.extensions[i].support
+            total += weight
+            before += weight if i < index else 0
+            own = weight if i == index else own
+        share = (before + share * own) / total
+        if node.length == 0:
+            return share
+        index = first_at_least(node.parent, node.step)
+        node = node.parent
+
+
+@cython.no_gc_clear  # the tree must outlive the tasks that point into it
+cdef class Search:
+    """One run of HOUSP-Search over some branches of a tree.
+
+    A branch is (path, steps): the extensions `steps` of the pattern `path`, and all below them.
+    `steps` ascend without leaving out an extension; None means all. One thread calls
+    `next_batch`, and searches while it waits; any others call `help`.
+    """
+    cdef Tree tree
+    cdef Agenda agenda
+    cdef Leaders leaders
+    cdef Worker caller
+    cdef visitor_t visitor
+    cdef void* context
+    cdef double pause_time
+    cdef bint busy, has_worked
+    cdef double next_progress
+    cdef readonly double progress
+    cdef readonly bint complete
+
+    def __cinit__(self, Tree tree not None, branches, double minuo, top_k=None, time_limit=None,
+                  pause_after=None, visitor=None):
+        monitor_init(&self.agenda.alarm.monitor)
+        start_agenda(&self.agenda)
+        self.tree = tree
+        self.agenda.alarm.deadline = INFINITY
+        self.agenda.minuo = minuo
+        self.agenda.quantum, self.agenda.window = tree.quantum, tree.window
+        self.leaders.k = min(top_k or 0, 1 << 62)
+        if visitor is not None:
+            self.visitor = <visitor_t>PyCapsule_GetPointer(visitor, "sumu.visitor")
+            self.context = PyCapsule_GetContext(visitor)
+        self.start_worker(&self.caller, False)
+        self.add_branches(branches)
+        self.pause_time = INFINITY if pause_after is None else now() + pause_after
+        if time_limit is not None:
+            self.agenda.alarm.deadline = now() + time_limit
+
+    def __dealloc__(self):
+        if self.agenda.ends.after == NULL:
+            return
+        while self.agenda.ends.after != &self.agenda.ends:
+            remove_task(self.agenda.ends.after)
+        release_worker(&self.caller)
+        release(&self.leaders.heap)
+        monitor_destroy(&self.agenda.alarm.monitor)
+
+    cdef int start_worker(self, Worker* w, bint is_helper) except -1:
+        w.rules, w.visitor, w.context = &self.tree.rules, self.visitor, self.context
+        w.leaders = &self.leaders if self.leaders.k else NULL
+        w.watch.alarm, w.watch.is_helper = &self.agenda.alarm, is_helper
+        return reserve_scratch(w, &self.tree.root.own.rows)
+
+    cdef Node* child_of(self, Node* parent, step_t step) except? NULL nogil:
+        """The parent's child, shared and held once; NULL if nothing can lie below it."""
+        cdef Worker* w = &self.caller
+        cdef index_t i = first_at_least(parent, step)
+        cdef Node* node = spare_node(w, parent.length + 1)
+        if (i == parent.extension_count or parent.extensions[i].support < w.rules.minsup
+                or step_by_code(parent, parent.extensions[i].step) != step):
+            return NULL
+        extend(w, node, parent, &parent.extensions[i])
+        if not expand(w, node, parent.extensions[i].step):
+            return NULL
+        share_node(w, node)
+        hold_node(node)
+        return node
+
+    cdef add_branches(self, branches):
+        """Rebuild the nodes on each branch's path, reusing those of the branch before."""
+        cdef Node* node = self.tree.root
+        cdef Node* other
+        cdef step_t step
+        cdef index_t first, stop
+        self.caller.minuo = self.agenda.minuo
+        try:
+            for path, steps in branches:
+                first = 0
+                stop = min(node.length, len(path))
+                while first < stop and self.caller.path[first] == path[first]:
+                    first += 1
+                while node.length > first:
+                    other, node = node, node.parent
+                    hold_node(node)
+                    drop_node(other, NULL)
+                for step in path[first:]:
+                    with nogil:
+                        other = self.child_of(node, step)
+                    if other == NULL:
+                        break
+                    drop_node(node, NULL)
+                    node = other
+                else:
+                    first = 0 if steps is None else first_at_least(node, steps[0])
+                    stop = first_at_least(node, 1 << 32 if steps is None else steps[-1] + 1)
+                    if first < stop:
+                        insert_task(self.agenda.ends.before, WAITING, node, first, stop)
+        finally:
+            drop_node(node, NULL)
+
+    cdef bint is_over(self) noexcept nogil:
+        if now() >= self.agenda.alarm.deadline and self.agenda.ends.after != &self.agenda.ends:
+            self.agenda.alarm.stopped = True
+        return self.agenda.alarm.stopped or self.agenda.ends.after == &self.agenda.ends
+
+    def help(self):
+        """Search until nothing is left, or until the search is stopped."""
+        cdef Worker w
+        memset(&w, 0, sizeof(Worker))
+        try:
+            self.start_worker(&w, True)
+            with nogil:
+                lock(&self.agenda.alarm.monitor)
+                try:
+                    while not self.is_over():
+                        if not work(&self.agenda, &w):
+                            wait(&self.agenda.alarm.monitor)
+                finally:
+                    unlock(&self.agenda.alarm.monitor)
+        except SearchStopped:
+            pass
+        finally:
+            release_worker(&w)
+
+    cdef int take_output(self, Found* found, bint in_order) except -1 nogil:
+        cdef Task* task = self.agenda.ends.after
+        while task != &self.agenda.ends and found_size(found) < BATCH_BYTES:
+            if task.state != DONE and in_order:
+                break
+            task = task.after
+            if task.before.state == DONE:
+                self.agenda.held -= found_size(&task.before.found)
+                if found.count:
+                    add_patterns(found, &task.before.found)
+                else:
+                    found[0], task.before.found = task.before.found, found[0]
+                remove_task(task.before)
+                notify(&self.agenda.alarm.monitor)
+        return 0
+
+    cdef bint fill(self, Found* found) except -1 nogil:
+        """Search and collect output for up to 50 ms. Returns whether the search goes on."""
+        cdef double until = now() + 0.05
+        cdef Task* first
+        lock(&self.agenda.alarm.monitor)
+        try:
+            while True:
+                self.take_output(found, True)
+                if self.is_over() or (self.has_worked and now() >= self.pause_time):
+                    first = self.agenda.ends.after
+                    self.complete = first == &self.agenda.ends and not self.agenda.alarm.stopped
+                    return first.state == DONE
+                if found_size(found) >= BATCH_BYTES // 2 or now() >= until:
+                    break
+                if not work(&self.agenda, &self.caller):
+                    wait(&self.agenda.alarm.monitor)
+                self.has_worked = True
+            first = self.agenda.ends.after
+            if first.state != DONE and now() >= self.next_progress:
+                self.next_progress = now() + 0.05
+                self.progress = max(self.progress, share_before(first.node, first.next))
+            return True
+        finally:
+            unlock(&self.agenda.alarm.monitor)
+
+    def next_batch(self):
+        """The next patterns in order, perhaps none; None once the search is over or stopped."""
+        cdef Found found
+        cdef bint more = False
+        memset(&found, 0, sizeof(Found))
+        if self.busy:
+            raise RuntimeError("another thread is reading this search")
+        self.busy = True
+        try:
+            raise_signals()
+            try:
+                with nogil:
+                    more = self.fill(&found)
+            except SearchStopped:
+                pass
+            return as_batch(&found) if more or found.count else None
+        finally:
+            self.busy = False
+            release_found(&found)
+
+    def leftovers(self):
+        """After a stop: a batch of what was found beyond unfinished work, or None."""
+        cdef Found found
+        memset(&found, 0, sizeof(Found))
+        try:
+            with nogil:
+                lock(&self.agenda.alarm.monitor)
+                try:
+                    self.take_output(&found, False)
+                finally:
+                    unlock(&self.agenda.alarm.monitor)
+            return as_batch(&found) if found.count else None
+        finally:
+            release_found(&found)
+
+    def stop(self):
+        with nogil:
+            lock(&self.agenda.alarm.monitor)
+            self.agenda.alarm.stopped = True
+            notify(&self.agenda.alarm.monitor)
+            unlock(&self.agenda.alarm.monitor)
+
+    def pause(self):
+        """End a search without helpers after the work in hand, as `pause_after` seconds do."""
+        self.pause_time = 0
+
+    def remainder(self):
+        """The branches that are left after a pause."""
+        cdef Task* task = self.agenda.ends.after
+        cdef const Node* node
+        cdef index_t i
+        branches = []
+        while task != &self.agenda.ends:
+            if task.state == WAITING:
+                node, path = task.node, []
+                steps = [step_by_code(node, node.extensions[i].step)
+                         for i in range(task.next, task.stop)]
+                while node.length:
+                    path.append(node.step)
+                    node = node.parent
+                branches.append((tuple(reversed(path)), tuple(steps)))
+            task = task.after
+        return branches
+
+    @property
+    def candidates(self):
+        return self.agenda.candidates

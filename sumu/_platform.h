@@ -1,0 +1,79 @@
+/* What C spells differently on each platform: a monitor, a clock, bit counting, prefetch. */
+#ifndef SUMU_PLATFORM_H
+#define SUMU_PLATFORM_H
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef _WIN32
+#define WIN32_LEAN_AND_MEAN
+#include <windows.h>
+typedef struct { SRWLOCK lock; CONDITION_VARIABLE changed; } sumu_monitor;
+static inline void sumu_monitor_init(sumu_monitor *m) {
+    InitializeSRWLock(&m->lock);
+    InitializeConditionVariable(&m->changed);
+}
+static inline void sumu_monitor_destroy(sumu_monitor *m) { (void)m; }
+static inline void sumu_lock(sumu_monitor *m) { AcquireSRWLockExclusive(&m->lock); }
+static inline void sumu_unlock(sumu_monitor *m) { ReleaseSRWLockExclusive(&m->lock); }
+static inline void sumu_notify(sumu_monitor *m) { WakeAllConditionVariable(&m->changed); }
+static inline void sumu_wait(sumu_monitor *m) { SleepConditionVariableSRW(&m->changed, &m->lock, 50, 0); }
+static inline double sumu_now(void) { return GetTickCount64() * 1e-3; }
+#else
+#include <pthread.h>
+#include <time.h>
+typedef struct { pthread_mutex_t lock; pthread_cond_t changed; } sumu_monitor;
+static inline void sumu_monitor_init(sumu_monitor *m) {
+    pthread_mutex_init(&m->lock, NULL);
+    pthread_cond_init(&m->changed, NULL);
+}
+static inline void sumu_monitor_destroy(sumu_monitor *m) {
+    pthread_cond_destroy(&m->changed);
+    pthread_mutex_destroy(&m->lock);
+}
+static inline void sumu_lock(sumu_monitor *m) {
+    /* The lock is held for far less time than it takes to sleep and wake. */
+    for (int tries = 0; tries < 200; tries++)
+        if (pthread_mutex_trylock(&m->lock) == 0) return;
+    pthread_mutex_lock(&m->lock);
+}
+static inline void sumu_unlock(sumu_monitor *m) { pthread_mutex_unlock(&m->lock); }
+static inline void sumu_notify(sumu_monitor *m) { pthread_cond_broadcast(&m->changed); }
+static inline void sumu_wait(sumu_monitor *m) {
+    struct timespec until;
+    clock_gettime(CLOCK_REALTIME, &until);
+    until.tv_nsec += 50000000;
+    until.tv_sec += until.tv_nsec / 1000000000;
+    until.tv_nsec %= 1000000000;
+    pthread_cond_timedwait(&m->changed, &m->lock, &until);
+}
+static inline double sumu_now(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return now.tv_sec + now.tv_nsec * 1e-9;
+}
+#endif
+
+#ifdef _MSC_VER
+#include <intrin.h>
+static inline size_t sumu_lowest_bit(uint64_t x) {
+    unsigned long bit;
+    _BitScanForward64(&bit, x);
+    return bit;
+}
+#define sumu_prefetch(base, offset) ((void)0)
+#else
+/* The address need not be valid. */
+#define sumu_prefetch(base, offset) __builtin_prefetch((const void *)((uintptr_t)(base) + (offset)))
+static inline size_t sumu_lowest_bit(uint64_t x) { return (unsigned)__builtin_ctzll(x); }
+#endif
+
+static inline int sumu_count_bits(uint64_t x) {
+    x -= (x >> 1) & 0x5555555555555555u;
+    x = (x & 0x3333333333333333u) + ((x >> 2) & 0x3333333333333333u);
+    return (int)((((x + (x >> 4)) & 0x0F0F0F0F0F0F0F0Fu) * 0x0101010101010101u) >> 56);
+}
+
+#ifndef SUMU_CHECKED
+#define SUMU_CHECKED 0
+#endif
+#endif

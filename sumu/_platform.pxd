@@ -1,0 +1,20 @@
+from libc.stdint cimport uint64_t
+
+
+cdef extern from "_platform.h" nogil:
+    ctypedef struct Monitor "sumu_monitor":
+        pass
+
+    void monitor_init "sumu_monitor_init"(Monitor* monitor)
+    void monitor_destroy "sumu_monitor_destroy"(Monitor* monitor)
+    void lock "sumu_lock"(Monitor* monitor)
+    void unlock "sumu_unlock"(Monitor* monitor)
+    void notify "sumu_notify"(Monitor* monitor)
+    void wait "sumu_wait"(Monitor* monitor)  # until notified, or for 50 ms
+    double now "sumu_now"()
+
+    void prefetch "sumu_prefetch"(const void* base, size_t offset)
+    size_t lowest_bit "sumu_lowest_bit"(uint64_t x)
+    int count_bits "sumu_count_bits"(uint64_t x)
+
+    const bint CHECKED "SUMU_CHECKED"  # the build of `make sanitize`

@@ -1,0 +1,3 @@
+def quest(
+    count: int, items: int, itemsets: float, itemset_size: float, patterns: int, seed: int
+) -> tuple[bytes, bytes, bytes, bytes]: ...

@@ -1,0 +1,17 @@
+# The types that the compiled modules share, named once.
+from libc.stdint cimport int32_t, uint64_t
+
+ctypedef int32_t index_t   # a position, an itemset, a sequence or an item
+ctypedef int32_t step_t    # one extension: an item, plus S_STEP for an S-extension
+ctypedef uint64_t word_t   # 64 bits of a bitmap
+
+cdef enum:
+    # A pattern is a list of steps. As integers, I-extensions sort before S-extensions.
+    S_STEP = 0x40000000
+    ITEM_BITS = 0x3FFFFFFF
+    NO_LIMIT = 0x7FFFFFFF
+
+cdef struct Extension:
+    step_t step
+    index_t support
+    index_t slot     # which bitmap lists the sequences that hold it

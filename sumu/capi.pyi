@@ -1,0 +1,1 @@
+# This module has a Cython interface only: see capi.pxd.

@@ -1,0 +1,80 @@
+"""The functions behind capi.pxd. Python code has no use for this module."""
+from cpython.pycapsule cimport PyCapsule_New, PyCapsule_SetContext
+
+from sumu._memory cimport release, reserve
+from sumu._types cimport ITEM_BITS, S_STEP, index_t, step_t
+
+from sumu.database import checked_database
+from sumu.errors import InputError
+from sumu.local import LocalRun
+from sumu.query import Query
+
+cdef struct Seen:
+    const step_t* steps
+    const uint64_t* ids
+    index_t length, support
+    double occupancy
+
+cdef struct Relay:
+    callback_t callback
+    void* context
+    uint64_t* ids   # by code
+
+
+cdef int visit(void* context, const step_t* steps, index_t length, index_t support,
+               double occupancy) noexcept nogil:
+    cdef Relay* relay = <Relay*>context
+    cdef Seen seen = Seen(steps, relay.ids, length, support, occupancy)
+    return relay.callback(relay.context, <const Pattern*>&seen)
+
+
+cdef int require_version(int version) except -1:
+    if not 1 <= version <= API_VERSION:
+        raise ImportError(f"this module was built for version {version} of sumu's Cython "
+                          f"interface, but the installed sumu has version {API_VERSION}")
+    return 0
+
+
+cdef dict search(object db, dict options, callback_t callback, void* context):
+    cdef Relay relay = Relay(callback, context, NULL)
+    cdef Py_ssize_t code
+    if callback == NULL or options is None:
+        raise InputError("search needs options and a callback")
+    for name in ("top_k", "closed", "maximal", "max_patterns"):
+        if options.get(name):
+            raise InputError(f"{name} picks among results, so it cannot go with a callback")
+    query, ids = Query(checked_database(db), **options), db._vocabulary.ids
+    try:
+        reserve(&relay.ids, len(ids), sizeof(uint64_t))
+        for code in range(len(ids)):
+            relay.ids[code] = ids[code]
+        visitor = PyCapsule_New(<void*>visit, "sumu.visitor", NULL)
+        PyCapsule_SetContext(visitor, &relay)
+        run = LocalRun(db, query, visitor)
+        for _ in run.batches():
+            pass
+        return {"candidates": run.candidates, "complete": run.complete}
+    finally:
+        release(&relay.ids)
+
+
+cdef int32_t pattern_length(const Pattern* pattern) noexcept nogil:
+    return (<const Seen*>pattern).length
+
+
+cdef int64_t pattern_support(const Pattern* pattern) noexcept nogil:
+    return (<const Seen*>pattern).support
+
+
+cdef double pattern_occupancy(const Pattern* pattern) noexcept nogil:
+    return (<const Seen*>pattern).occupancy
+
+
+cdef uint64_t pattern_item(const Pattern* pattern, int32_t i) noexcept nogil:
+    cdef const Seen* seen = <const Seen*>pattern
+    return seen.ids[seen.steps[i] & ITEM_BITS] if 0 <= i < seen.length else 0
+
+
+cdef bint pattern_starts_itemset(const Pattern* pattern, int32_t i) noexcept nogil:
+    cdef const Seen* seen = <const Seen*>pattern
+    return 0 <= i < seen.length and seen.steps[i] >= S_STEP
