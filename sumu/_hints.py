@@ -1,0 +1,28 @@
+"""Type aliases. Imported only by type checkers: `typing` and numpy would slow every start."""
+
+import os
+from collections.abc import Callable, Iterable
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sumu.patterns import Pattern
+
+Item = int | str
+Itemsets = tuple[tuple[Item, ...], ...]
+PatternLike = Pattern | str | Iterable[Item | Iterable[Item]]
+Threshold = int | float | str
+
+FilePath = str | os.PathLike[str]
+File = FilePath | IO[bytes]
+Write = Callable[[bytes], object]
+
+Array = NDArray[Any]
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+# Steps (int32), lengths (int32), supports (int64) and occupancies (float64).
+Batch = tuple[bytes, bytes, bytes, bytes]
+# A pattern's steps, and the steps that extend it (None for all): a set of subtrees.
+Branch = tuple[tuple[int, ...], tuple[int, ...] | None]

@@ -1,0 +1,1 @@
+"""Readers and writers, one module a format. None of them knows the search."""

@@ -1,0 +1,11 @@
+"""The sizes beyond which input is refused. Positions and items are 32-bit in the core."""
+
+MAX_EVENTS = 1_000_000_000  # also of itemsets, and of sequences
+MAX_ITEMS = 100_000_000
+MAX_SEQUENCE_EVENTS = 10_000_000
+MAX_LINE_BYTES = 256 << 20
+MAX_SHEET_CELLS = 200_000_000
+MAX_UNPACKED_BYTES = 16 << 30
+# Past this size, compressed input may also be no more than this many times its packed size.
+SUSPECT_UNPACKED_BYTES = 256 << 20
+MAX_PACKING_RATIO = 500

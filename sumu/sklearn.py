@@ -1,0 +1,101 @@
+"""Patterns as features for scikit-learn."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sumu.arrays import column, offsets_of
+from sumu.checks import choice
+from sumu.database import SequenceDatabase
+from sumu.errors import missing_extra
+from sumu.mining import mine
+from sumu.stepwise import score_by_sequence
+
+try:
+    from scipy.sparse import csc_matrix
+    from sklearn.base import BaseEstimator, TransformerMixin
+    from sklearn.utils.validation import check_is_fitted
+except ImportError as error:
+    raise missing_extra("scikit-learn", "sklearn") from error
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from sumu._hints import Array, Item, Threshold
+
+__all__ = ["PatternTransformer"]
+
+
+class PatternTransformer(TransformerMixin, BaseEstimator):
+    """`fit` mines patterns; `transform` gives a sparse matrix of sequences by patterns.
+
+    X is a SequenceDatabase, or a list of sequences as for `SequenceDatabase.from_lists`.
+    `values` is "occupancy" (the best match's share of the sequence) or "presence" (1). The other
+    parameters are those of `sumu.mine`. After fitting, `patterns_` holds the patterns.
+    """
+
+    def __init__(
+        self,
+        minsup: Threshold = 0.05,
+        minuo: Threshold | None = None,
+        *,
+        values: str = "occupancy",
+        top_k: int | None = None,
+        min_length: int | None = None,
+        max_length: int | None = None,
+        max_gap: int | None = None,
+        require: Item | Iterable[Item] | None = None,
+        exclude: Item | Iterable[Item] | None = None,
+        closed: bool = False,
+        maximal: bool = False,
+        time_limit: float | None = None,
+        max_patterns: int | None = None,
+        variant: str = "auto",
+        threads: int | None = None,
+    ) -> None:
+        self.minsup = minsup
+        self.minuo = minuo
+        self.values = values
+        self.top_k = top_k
+        self.min_length = min_length
+        self.max_length = max_length
+        self.max_gap = max_gap
+        self.require = require
+        self.exclude = exclude
+        self.closed = closed
+        self.maximal = maximal
+        self.time_limit = time_limit
+        self.max_patterns = max_patterns
+        self.variant = variant
+        self.threads = threads
+
+    def fit(self, X: Any, y: Any = None) -> PatternTransformer:
+        options = self.get_params()
+        choice("values", options.pop("values"), ("occupancy", "presence"))
+        self.patterns_ = mine(_database(X), **options)
+        return self
+
+    def transform(self, X: Any) -> Any:
+        check_is_fitted(self)
+        db = _database(X)
+        scored, rows, shares = score_by_sequence(db, self.patterns_, self.max_gap)
+        data = column(shares, "f8") if self.values == "occupancy" else np.ones(len(rows) // 4)
+        parts = data, column(rows, "i4"), offsets_of(scored.support)
+        matrix = csc_matrix(parts, shape=(len(db), len(scored))).tocsr()
+        matrix.eliminate_zeros()
+        return matrix
+
+    def get_feature_names_out(self, input_features: Any = None) -> Array:
+        check_is_fitted(self)
+        return np.array([str(pattern) for pattern in self.patterns_], dtype=object)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.two_d_array = False
+        return tags
+
+
+def _database(X: Any) -> SequenceDatabase:
+    return X if isinstance(X, SequenceDatabase) else SequenceDatabase.from_lists(X)
