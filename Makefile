@@ -1,0 +1,55 @@
+# `make run` and `make test` need only Python 3.10 or later and a C compiler.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+export PATH := $(BIN):$(PATH)
+
+COMPILED := setup.py $(wildcard sumu/*.pyx sumu/*.pxd sumu/*.h sumu/io/*.pyx)
+CYTHON_FILES := $(wildcard sumu/*.pyx sumu/*.pxd sumu/io/*.pyx docs/examples/*.pyx tests/*.pyx)
+
+.PHONY: run build test lint sanitize bench experiments clean
+
+run: build
+	python -m sumu.run --variant pes
+
+build: $(VENV)/built
+	@python -m compileall -q sumu
+
+$(VENV)/created:
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet "setuptools>=70.1" "Cython>=3.1"
+	touch $@
+
+$(VENV)/built: $(VENV)/created pyproject.toml $(COMPILED)
+	$(BIN)/python -m pip install --quiet --no-build-isolation --editable .
+	touch $@
+
+$(VENV)/dev: $(VENV)/created pyproject.toml | $(VENV)/built
+	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
+	touch $@
+
+test: build $(VENV)/dev
+	python -m pytest
+
+lint: $(VENV)/dev
+	ruff check .
+	ruff format --check .
+	cython-lint $(CYTHON_FILES)
+	mypy
+
+# A second build, with bounds checks, AddressSanitizer and UBSan. Needs gcc on Linux.
+sanitize: $(VENV)/dev
+	SUMU_SANITIZE=1 python setup.py --quiet build --build-base build/sanitize --build-lib build/sanitize/lib
+	cd build/sanitize/lib && \
+	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:malloc_context_size=2 PYTHONMALLOC=malloc SUMU_SANITIZED=1 \
+	python -m pytest --capture=sys -m core $(CURDIR)/tests
+
+bench: build $(VENV)/dev
+	python -m pytest bench --benchmark-columns=min,median,rounds --benchmark-sort=name
+
+experiments: build $(VENV)/dev
+	python -m bench.experiments
+
+clean:
+	rm -rf build dist *.egg-info $(VENV)/built sumu/*.so sumu/io/*.so

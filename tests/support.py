@@ -1,0 +1,118 @@
+"""Helpers and Hypothesis strategies that the tests share."""
+
+import os
+import random
+import subprocess
+import sys
+from contextlib import contextmanager
+from itertools import pairwise
+from pathlib import Path
+from unittest import mock
+
+import pytest
+from hypothesis import strategies as st
+
+import sumu
+from sumu import _core
+
+ROOT = Path(__file__).resolve().parent.parent
+VARIANTS = ("auto", "simple", "peuo", "tpuo", "pes")
+KERNELS = _core.kernels()
+SANITIZED = bool(os.environ.get("SUMU_SANITIZED"))
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's limits and signals")
+
+
+def real_data(name):
+    directory = os.environ.get("SUMU_DATA")
+    if not directory:
+        pytest.skip("SUMU_DATA is not set to a directory of real data sets")
+    if not (Path(directory) / name).exists():
+        pytest.skip(f"{name} is not in SUMU_DATA")
+    return Path(directory) / name
+
+
+@contextmanager
+def switches(kernel="", stress=""):
+    """`stress` is any of: scan (no masks), eager (every optional step), split (at every node)."""
+    with mock.patch.dict(os.environ, SUMU_KERNEL=kernel, SUMU_STRESS=stress):
+        yield
+
+
+def assert_same(result, expected):
+    assert [(p.itemsets, p.support) for p in result] == [row[:2] for row in expected]
+    assert result.occupancy.tolist() == pytest.approx([float(row[2]) for row in expected], 1e-12)
+
+
+def as_lists(db):
+    """A database as the reference takes it."""
+    items = [db.names[i] if db.names else i for i in db.items.tolist()]
+    events = list(zip(items, db.utilities.tolist(), strict=True))
+    cuts, ends = db.itemset_offsets.tolist(), db.sequence_offsets.tolist()
+    itemsets = [dict(events[a:b]) for a, b in pairwise(cuts)]
+    return [itemsets[a:b] for a, b in pairwise(ends)]
+
+
+def command(*arguments):
+    return [sys.executable, "-m", "sumu", *map(str, arguments)]
+
+
+def cli(*arguments, **options):
+    options = {"capture_output": True, "text": True, "timeout": 120} | options
+    return subprocess.run(command(*arguments), **options)
+
+
+def python(code, **options):
+    return subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, timeout=300, **options
+    )
+
+
+def random_sequences(seed, count, length, items, itemset_size=1):
+    """Low items are the commonest, so that they repeat and patterns run deep."""
+    rng = random.Random(seed)
+
+    def itemset():
+        size = rng.randint(1, itemset_size)
+        return {int(items * rng.random() ** 2): rng.choice((0, 1, 2, 5, 30)) for _ in range(size)}
+
+    return [[itemset() for _ in range(rng.randint(1, length))] for _ in range(count)]
+
+
+def endless_database():
+    """Its 2 ** 60 patterns all have support 2."""
+    return sumu.SequenceDatabase.from_lists([list(range(60))] * 2)
+
+
+@st.composite
+def databases(draw, max_events=8):
+    """Few items and few values, so that repeats, zeros and ties are common."""
+    items = st.integers(0, draw(st.integers(0, 5)))
+    utilities = st.sampled_from(draw(st.sampled_from([[1], [0, 1], [0, 1, 2, 7], [0.1, 0.2, 3]])))
+    itemset = st.dictionaries(items, utilities, min_size=1, max_size=draw(st.sampled_from([1, 3])))
+    sequences = draw(st.lists(st.lists(itemset, max_size=max_events), min_size=1, max_size=7))
+    for sequence in sequences:
+        while sum(map(len, sequence)) > max_events:
+            sequence.pop()
+    return sequences
+
+
+stresses = st.sets(st.sampled_from(["scan", "eager", "split"])).map(sorted).map(",".join)
+
+AWKWARD_NAMES = [
+    "a b", "x,y", 'say "hi"', "=1+1", "+1", "@SUM(A1)", "-1", "-2", "<b>", "<3>", "#1", "%", "{a}",
+    "a -> b", "[1]", "007", "NA", "naïve", "日本", "back\\slash", "tab\there", "two\nlines",
+    "SUtility:3", "$5 & $6", "a very long name that no short token can hold", " padded ", "",
+]  # fmt: skip
+names = st.sampled_from(AWKWARD_NAMES) | st.text(max_size=5)
+
+
+@st.composite
+def named_databases(draw):
+    pool = st.lists(names, min_size=1, max_size=4) | st.lists(
+        st.integers(0, 2**64 - 1), min_size=1, max_size=4
+    )
+    items = st.sampled_from(draw(pool))
+    utilities = st.integers(0, 9) | st.floats(0, 1e18)
+    itemset = st.dictionaries(items, utilities, min_size=1, max_size=2)
+    sequences = st.lists(st.lists(itemset, min_size=1, max_size=3), min_size=1, max_size=4)
+    return sumu.SequenceDatabase.from_lists(draw(sequences))

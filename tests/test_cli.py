@@ -1,0 +1,213 @@
+"""The command line, as a process."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+from support import ROOT, as_lists, cli, command, linux_only, python
+
+import sumu
+from sumu.cli.mine import EXAMPLE
+
+ORDERS = ROOT / "datasets/orders.csv"
+COLUMNS = ["--sequence", "customer", "--time", "date", "--item", "product"]
+ENDLESS = ("".join(f"{i}[1] -1 " for i in range(60)) + "-2\n") * 2
+ALL = ["--minsup", 2, "--minuo", 0]
+
+
+def test_no_input_mines_the_example(example, tmp_path):
+    done = subprocess.run(
+        [sys.executable, "-m", "sumu.run", "--variant", "pes", "--stats", tmp_path / "s.json"],
+        capture_output=True,
+        text=True,
+    )
+    assert done.stdout.splitlines()[1] == "1 2 -1 3 -1 #UOCC: 0.7596153846154 #SUP: 2"
+    assert "the paper's example at minsup 2 and minuo 0.4" in done.stderr
+    stats = json.loads((tmp_path / "s.json").read_text())
+    assert (stats["patterns"], stats["variant"], stats["complete"]) == (7, "pes", True)
+    assert stats["candidates"] == 15
+    assert stats["seconds"] >= 0
+    lettered = [[{" abcdefg"[i]: u for i, u in items.items()} for items in s] for s in EXAMPLE]
+    assert lettered == as_lists(example)
+
+
+def test_mining_a_file_imports_nothing_heavy(file):
+    done = python(f"""
+import sys
+from sumu.cli.main import main
+main(["mine", {str(file("1[1] -1 -2"))!r}, "--minsup", "1", "--minuo", "0"])
+print(sorted({{"numpy", "pyarrow", "pandas", "dataclasses"}} & set(sys.modules)))
+""")
+    assert done.stdout == "1 -1 #UOCC: 1 #SUP: 1\n[]\n"
+
+
+def test_options_reach_the_search(example):
+    done = cli("mine", "--top-k", 2, "--require", 3, "--exclude", 2, "--max-length", 2, "--closed")
+    assert [line.split(" #")[0] for line in done.stdout.splitlines()] == [
+        "1 -1 3 -1",
+        "3 -1 5 -1",
+    ]
+
+
+def test_a_table_on_standard_input_with_a_plot(tmp_path):
+    out, plot = tmp_path / "out.csv", tmp_path / "plot.png"
+    done = cli(
+        "mine", "-", *COLUMNS, "--minsup", "37.5%", "--top-k", 1, "-o", out, "--plot", plot,
+        input=ORDERS.read_text(),
+    )  # fmt: skip
+    assert (done.returncode, done.stdout) == (0, "")
+    assert out.read_text().splitlines()[1].startswith('"{green tea, kettle} -> {teapot}",3,')
+    assert plot.stat().st_size > 10_000
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["mine", "missing.txt", *ALL], "missing.txt: No such file"),
+        (["mine", ".", *ALL], "Is a directory"),
+        (["mine", "in.txt", *ALL], "in.txt, line 1"),
+        (["mine", "in.txt", "--minuo", 0], "give --minsup"),
+        (["mine", "in.txt", "--minsup", 1], "give --minuo"),
+        (["mine", "in.txt", *ALL, "-o", "in.txt"], "also an input"),
+        (["mine", "--minsup", 0], "minsup must be"),
+        (["mine", "--top-k", 0], "--top-k must be"),
+        (["mine", "--variant", "x"], "invalid choice"),
+        (["mine", "--item", "x"], "needs an INPUT"),
+        (["mine", "-o", "no/out.txt"], "directory does not exist"),
+        (["mine", "-o", "a.txt", "--stats", "a.txt"], "another output"),
+        (["mine", "--plot", "a.doc"], "must end in .png"),
+        (["mine", ORDERS, *ALL], "Its columns are: 'customer', 'date'"),
+        (["generate", "--sequences", 0], "sequences must be"),
+        (["generate", "--sequences", 10**12], "number of events"),
+        (["fetch", "other"], "sign, bible"),
+        (["dig"], "invalid choice"),
+    ],
+)
+def test_bad_input_exits_with_2(file, tmp_path, arguments, message):
+    file("1[x] -1 -2", "in.txt")
+    done = cli(*arguments, cwd=tmp_path)
+    assert done.returncode == 2
+    assert message in done.stderr
+    assert "Traceback" not in done.stderr
+    assert os.listdir(tmp_path) == ["in.txt"]
+
+
+@pytest.mark.parametrize("name", ["mine", "info", "matches", "convert", "generate", "fetch"])
+def test_help(name):
+    assert f"usage: sumu {name}" in cli(name, "--help").stdout
+
+
+def test_an_incomplete_result_says_so(file, tmp_path):
+    done = cli("mine", file(ENDLESS), *ALL, "--max-patterns", 3, "--stats", tmp_path / "s.json")
+    assert (done.returncode, len(done.stdout.splitlines())) == (0, 3)
+    assert "incomplete: --max-patterns" in done.stderr
+    assert json.loads((tmp_path / "s.json").read_text())["complete"] is False
+
+
+def test_a_closed_pipe_ends_quietly(file):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command("mine", file(ENDLESS), *ALL), **pipes) as process:
+        assert process.stdout.readline().startswith(b"0 -1 #UOCC")
+        process.stdout.close()
+        assert (process.wait(60), process.stderr.read()) == (0, b"")
+
+
+@linux_only
+@pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+def test_an_interrupt_keeps_the_older_file(file, tmp_path, number, status):
+    out = file("older", "out.txt")
+    arguments = command("mine", file(ENDLESS), *ALL, "--min-length", 30, "-o", out)
+    with subprocess.Popen(arguments, stderr=subprocess.PIPE) as process:
+        while not any(p.stat().st_size for p in tmp_path.glob(".*")) and process.poll() is None:
+            time.sleep(0.01)
+        process.send_signal(number)
+        assert process.wait(60) == status
+        assert b"Traceback" not in process.stderr.read()
+    assert out.read_text() == "older"
+    assert sorted(os.listdir(tmp_path)) == ["input.txt", "out.txt"]
+
+
+def limited(name, size):
+    import resource
+
+    return lambda: resource.setrlimit(getattr(resource, name), (size, size))
+
+
+@linux_only
+@pytest.mark.parametrize("name", ["out.txt", "out.parquet"])
+def test_a_failed_write_keeps_the_older_file(file, tmp_path, name):
+    out = file("older", name)
+    done = cli("mine", file(ENDLESS), *ALL, "-o", out, preexec_fn=limited("RLIMIT_FSIZE", 50_000))
+    assert (done.returncode, done.stderr) == (1, f"error: {out}: File too large\n")
+    assert out.read_text() == "older"
+    assert sorted(os.listdir(tmp_path)) == ["input.txt", name]
+
+
+@linux_only
+def test_a_full_standard_output():
+    with open("/dev/full", "w") as full:
+        done = cli("mine", capture_output=False, stdout=full, stderr=subprocess.PIPE)
+    assert done.returncode == 1
+    assert done.stderr.endswith("error: standard output: No space left on device\n")
+
+
+@linux_only
+def test_out_of_memory(file):
+    done = cli("mine", file(ENDLESS), *ALL, "--closed", preexec_fn=limited("RLIMIT_AS", 400 << 20))
+    assert done.returncode == 1
+    assert done.stderr.startswith("error: out of memory")
+
+
+def on_a_terminal(*arguments):
+    import pty
+
+    ours, theirs = pty.openpty()
+    with subprocess.Popen(command(*arguments), stdout=theirs, stderr=theirs):
+        os.close(theirs)
+        screen = b""
+        try:
+            while chunk := os.read(ours, 65536):
+                screen += chunk
+        except OSError:  # how Linux says that the other end has closed
+            os.close(ours)
+    return screen.decode()
+
+
+@linux_only
+def test_a_terminal_gets_a_table_and_a_progress_bar(file):
+    assert "2   0.759615  {1, 2} -> {3}" in on_a_terminal("mine")
+    silent = ["--minsup", 2, "--minuo", 0.9, "--variant", "pes", "--max-length", 50]
+    screen = on_a_terminal("mine", file(ENDLESS), *silent, "--time-limit", 1.5)
+    assert "\r[" in screen
+    assert "none found yet" in screen
+
+
+def test_info():
+    assert "Start with --minsup 2 " in cli("info", ORDERS, *COLUMNS).stdout
+    info = json.loads(cli("info", ORDERS, *COLUMNS, "--json").stdout)
+    assert (info["sequences"], info["items"], info["events"]) == (8, 9, 29)
+    assert info["top_items"][0] == ["coffee beans", 5]
+
+
+def test_matches(file):
+    table = file("id,item\n=cmd(),a\n=cmd(),b\nx,b\n", "t.csv")
+    done = cli("matches", table, "b", "--sequence", "id", "--item", "item")
+    assert done.stdout == "sequence,positions,share\n'=cmd(),1,0.5\nx,0,1\n"
+    assert "occupancy 0.750000" in done.stderr
+    assert "'z' does not occur" in cli("matches", ORDERS, "z", *COLUMNS).stderr
+
+
+def test_convert(tmp_path):
+    assert cli("convert", ORDERS, *COLUMNS, "-o", tmp_path / "o.txt.gz").returncode == 0
+    direct = sumu.read(ORDERS, sequence="customer", time="date", item="product")
+    assert as_lists(sumu.read(tmp_path / "o.txt.gz")) == as_lists(direct)
+
+
+def test_generate_is_seeded():
+    one, again, other = (cli("generate", "--sequences", 50, "--seed", s).stdout for s in (1, 1, 2))
+    assert one == again != other
+    assert len(one.splitlines()) == 50
