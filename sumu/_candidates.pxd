@@ -98,7 +98,7 @@ cdef inline int count_extensions(Worker* w, Node* node, step_t step,
         live = node.parent.live
         return count_by_masks(w, node, live, live + (step < S_STEP) * node.projection.masks.words,
                               step & ITEM_BITS)
-    find_spans(&w.scan, &node.projection.rows, &node.chain, w.rules.gap if node.length else 0)
+    find_spans(&w.scan, &node.projection.rows, &node.chain, w.rules.window if node.length else 0)
     node.extension_count = count_by_scan(
         &w.scan, &node.projection.rows, least_support(w, node), peuo,
         0 if peuo == NULL else needed_sum(w), &node.extensions, &w.watch)
@@ -204,7 +204,7 @@ cdef inline bint find_candidates(Worker* w, Node* node, step_t step) except -1 n
         # RSS <= PES and RSUO <= PEUO, and masks count faster than depth pruning would save.
         count_extensions(w, node, step, NULL)
         prune_by_rsuo_of_bitmaps(w, node)
-    elif is_auto and not w.rules.gap:
+    elif is_auto and not w.rules.window:
         count_extensions(w, node, step, NULL)
         if node.extension_count == 0 or not (eager or peeling_pays(w, node)):
             return False

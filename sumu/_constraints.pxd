@@ -38,10 +38,10 @@ cdef inline bint can_grow(const Worker* w, const Node* node) noexcept nogil:
 cdef inline bint can_meet_requirements(const Worker* w, const Node* node) noexcept nogil:
     """Whether each required item that is missing survived as an extension.
 
-    What did not survive here is in no pattern below, except under a gap limit.
+    What did not survive here is in no pattern below, unless only a window was counted.
     """
     cdef index_t i, e, code
-    for i in range(0 if w.rules.gap else w.rules.required_count):
+    for i in range(0 if w.rules.window else w.rules.required_count):
         code = w.rules.required[i]
         if pattern_holds(w, node.length, code):
             continue

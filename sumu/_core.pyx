@@ -59,6 +59,7 @@ cdef class Tree:
         cdef Worker w
         memset(&w, 0, sizeof(Worker))
         self.read_rules(query)
+        self.set_gap(&store.data, min(query.max_gap or 0, NO_LIMIT), "loose" in query.stress)
         self.root = <Node*>new_struct(sizeof(Node))
         w.rules = &self.rules
         try:
@@ -84,7 +85,6 @@ cdef class Tree:
         rules.peeling = "peeling" in strategies
         rules.min_length = min(query.min_length or 1, NO_LIMIT)
         rules.max_length = min(query.max_length or NO_LIMIT, NO_LIMIT)
-        rules.gap = min(query.max_gap or 0, NO_LIMIT)
         for code in query.require:
             reserve(&rules.required, rules.required_count + 1, sizeof(index_t))
             rules.required[rules.required_count] = code
@@ -93,6 +93,18 @@ cdef class Tree:
         rules.use_masks = "scan" not in query.stress
         rules.eager = "eager" in query.stress
         self.quantum, self.window = (1, 64) if "split" in query.stress else (200_000, 8 << 20)
+
+    cdef void set_gap(self, const Sequences* data, index_t gap, bint loose) noexcept:
+        """Scanning windows pays while they are a small part of the usual event's sequence."""
+        cdef double squares = 0, longest = 0, length
+        cdef index_t s
+        for s in range(data.count):
+            length = data.first_itemset[s + 1] - data.first_itemset[s]
+            squares += length * length
+            longest = max(longest, length)
+        self.rules.gap = gap if gap < longest - 1 else 0
+        if not loose and 8.0 * gap * data.events < squares:
+            self.rules.window = self.rules.gap
 
     cdef load(self, Worker* w, const Sequences* data, exclude):
         """Strategy 1: leave out infrequent items, but not from a sequence's whole utility."""
@@ -116,8 +128,7 @@ cdef class Tree:
                 for i in range(self.rules.required_count):
                     keep_sequences_with(wanted, data, self.rules.required[i])
                     look(&w.watch)
-                load_rows(&root.own.rows, &root.chain, data, rank, wanted, self.rules.gap != 0,
-                          &w.watch)
+                load_rows(&root.own.rows, &root.chain, data, rank, wanted, self.rules.gap, &w.watch)
             root.projection = &root.own
         finally:
             release(&rank)
@@ -216,7 +227,7 @@ cdef class Search:
                 or step_by_code(parent, parent.extensions[i].step) != step):
             return NULL
         extend(w, node, parent, &parent.extensions[i])
-        if not expand(w, node, parent.extensions[i].step):
+        if node.chain.support < w.rules.minsup or not expand(w, node, parent.extensions[i].step):
             return NULL
         share_node(w, node)
         hold_node(node)

@@ -10,7 +10,7 @@ from sumu._columns cimport LOOK_AHEAD, Pair
 from sumu._masks cimport Masks, words_for
 from sumu._platform cimport lowest_bit, prefetch
 from sumu._rows cimport Event, Rows
-from sumu._types cimport index_t, word_t
+from sumu._types cimport NO_LIMIT, index_t, word_t
 
 cdef struct Growth:
     Chain* child
@@ -113,15 +113,30 @@ cdef inline double extend_in(Growth* g, Pair pair) noexcept nogil:
 
 
 cdef inline double extend_checked(Growth* g, const Pair* pairs, index_t count) noexcept nogil:
-    """For pairs that may hold no match. The other functions need each pair to hold one."""
-    cdef index_t i, n = 0
+    """For pairs that may hold no match, in rows that number their itemsets.
+
+    The other functions need each pair to hold one.
+    """
+    cdef Chain child = g.child[0], parent = g.parent[0]
+    cdef const Event* event = g.rows.event
+    cdef const index_t* itemset = g.rows.itemset
+    cdef unsigned int reach = g.gap if g.gap else NO_LIMIT
+    cdef Py_ssize_t i, link, last, n = 0
     cdef double total = 0, best
+    cdef bint found
     for i in range(count):
-        g.child.row[n], g.child.first[n] = g.parent.row[pairs[i].entry], g.links
-        best = extend_in(g, pairs[i])
-        if best >= 0:
-            total += best
-            n += 1
+        link, last = parent.first[pairs[i].entry], pairs[i].last
+        child.row[n], child.first[n] = parent.row[pairs[i].entry], g.links
+        if g.is_s and event[last].previous <= parent.at[link] and parent.at[link + 1] > last:
+            found = <unsigned int>(itemset[last] - itemset[parent.at[link]] - 1) < reach
+            best = parent.uo[link] + event[last].share
+            child.at[g.links], child.uo[g.links] = last, best
+            g.links += found
+        else:
+            best = extend_in(g, pairs[i])
+            found = best >= 0
+        total += best * found
+        n += found
     close_chain(g.child, n, g.links)
     return total
 

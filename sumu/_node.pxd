@@ -30,6 +30,9 @@ cdef struct Rules:
     bint peeling               # the bounds of `auto`
     index_t min_length, max_length
     index_t gap                # 0 for no limit
+    # A tight gap limit, within which alone extensions are counted; else 0. Under a loose one,
+    # they are counted as if there were none, which can only overestimate their support.
+    index_t window
     index_t required_count
     index_t* required          # codes
     bint avx2

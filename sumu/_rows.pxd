@@ -4,6 +4,7 @@ from libc.string cimport memset
 
 from sumu._chain cimport Chain, close_chain, level_links, reserve_chain
 from sumu._memory cimport release, reserve
+from sumu._platform cimport prefetch
 from sumu._store cimport Sequences
 from sumu._types cimport index_t
 from sumu._watch cimport Watch, spend
@@ -25,12 +26,18 @@ cdef struct Rows:
     # because a link of the chain points at it. Every row starts with one.
     index_t count, events, items, longest
     bint has_itemsets    # whether any itemset holds more than one event
+    index_t gap          # the gap limit that `itemset` must be able to check; 0 for none
     index_t* start       # per row, and the total: its first position
     double* ceiling      # per row: no pattern below the node has a greater share of it
     ItemFacts* facts     # per item
     Event* event         # per position
     double* rest         # per position: ruo, or minus infinity if no item remains
-    index_t* itemset     # per position, ascending; set at the root, and if `has_itemsets`
+    index_t* itemset     # per position, ascending; see `numbers_itemsets`
+
+
+cdef inline bint numbers_itemsets(const Rows* rows) noexcept nogil:
+    """Whether `itemset` is set. At the root it always is."""
+    return rows.has_itemsets or rows.gap != 0
 
 
 cdef inline int reserve_rows(Rows* rows, size_t count, size_t events, size_t items,
@@ -83,15 +90,17 @@ cdef inline void close_row(Rows* rows, Py_ssize_t end, double ceiling,
     rows.longest = max(rows.longest, end - begin)
 
 
-cdef inline void number_itemsets(Rows* rows, bint keep_numbers) noexcept nogil:
-    """Number the itemsets 0, 1, 2..., unless a gap limit needs their original distances."""
-    cdef index_t q, number = -1, previous = -1
+cdef inline void number_itemsets(Rows* rows) noexcept nogil:
+    """Number the itemsets from 0, keeping only those distances that the gap limit can tell."""
+    cdef index_t row, q, distance, number = -1, previous, shared = 0
     cdef index_t* itemset = rows.itemset
-    for q in range(rows.events):
-        number += itemset[q] != previous
-        previous = itemset[q]
-        itemset[q] = previous if keep_numbers else number
-    rows.has_itemsets = number + 1 < rows.events
+    for row in range(rows.count):
+        previous = itemset[rows.start[row]] - 1
+        for q in range(rows.start[row], rows.start[row + 1]):
+            distance, previous = itemset[q] - previous, itemset[q]
+            shared += distance == 0
+            itemset[q] = number = number + 1 + min(distance - 1, rows.gap)
+    rows.has_itemsets = shared != 0
 
 
 cdef inline int utilities_changed() except -1 with gil:
@@ -117,7 +126,7 @@ cdef inline double sequence_utility(const Sequences* data, index_t s) except -1 
 
 
 cdef inline int load_rows(Rows* rows, Chain* chain, const Sequences* data, const index_t* rank,
-                          const char* wanted, bint keep_numbers, Watch* watch) except -1 nogil:
+                          const char* wanted, index_t gap, Watch* watch) except -1 nogil:
     """Write the root's rows and the chain of the empty pattern.
 
     `rank` gives each code its item, or 0 to drop it. `wanted` picks sequences; NULL takes all.
@@ -154,7 +163,8 @@ cdef inline int load_rows(Rows* rows, Chain* chain, const Sequences* data, const
         close_row(rows, n, 1, True)
     close_chain(chain, rows.count, rows.count)
     chain.occupancy = 0
-    number_itemsets(rows, keep_numbers)
+    rows.gap = gap
+    number_itemsets(rows)
     return 0
 
 
@@ -175,16 +185,26 @@ cdef inline Py_ssize_t copy_events(Rows* to, Py_ssize_t n, const Rows* rows, Py_
     cdef const double* rest = rows.rest
     cdef Event* to_event = to.event
     cdef double* to_rest = to.rest
-    cdef bint has_itemsets = rows.has_itemsets
+    cdef bint numbered = numbers_itemsets(rows)
     cdef Py_ssize_t q
     cdef index_t item
     for q in range(begin, end):
         item = rank[event[q].item] | other_rank[event[q].item]
         to_event[n].share, to_event[n].item, to_rest[n] = event[q].share, item, rest[q]
-        if has_itemsets:
+        if numbered:
             to.itemset[n] = rows.itemset[q]
         n += item != 0
     return n
+
+
+cdef inline void prefetch_row(const Rows* rows, size_t q) noexcept nogil:
+    cdef size_t line
+    for line in range(4):
+        prefetch(rows.event, q * sizeof(Event) + 64 * line)
+    for line in range(2):
+        prefetch(rows.rest, q * sizeof(double) + 64 * line)
+    if numbers_itemsets(rows):
+        prefetch(rows.itemset, q * sizeof(index_t))
 
 
 cdef inline int project(Rows* to, const Rows* rows, Chain* chain, const index_t* i_rank,
@@ -203,6 +223,8 @@ cdef inline int project(Rows* to, const Rows* rows, Chain* chain, const index_t*
     for entry in range(chain.support):
         row, first, stop = chain.row[entry], chain.first[entry], chain.first[entry + 1]
         first_kept = links
+        if entry + 4 < chain.support:
+            prefetch_row(rows, chain.at[chain.first[entry + 4]])
         for link in range(first, stop):
             q = chain.at[link]
             end = chain.at[link + 1] if link + 1 < stop else rows.start[row + 1]
@@ -226,9 +248,9 @@ cdef inline int project(Rows* to, const Rows* rows, Chain* chain, const index_t*
         chain.row[to.count], chain.first[to.count] = to.count, first_kept
         close_row(to, n, rows.ceiling[row] if ceilings == NULL else ceilings[entry], fresh_rests)
     close_chain(chain, to.count, links)
-    to.has_itemsets = False
-    if rows.has_itemsets:
-        number_itemsets(to, False)
-        if not to.has_itemsets:
+    to.has_itemsets, to.gap = False, rows.gap
+    if numbers_itemsets(rows):
+        number_itemsets(to)
+        if not numbers_itemsets(to):
             level_links(chain)
     return 0

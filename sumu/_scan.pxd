@@ -3,6 +3,7 @@ from libc.stdlib cimport qsort
 
 from sumu._chain cimport Chain
 from sumu._memory cimport release, reserve, reserve_zeroed
+from sumu._platform cimport prefetch
 from sumu._rows cimport Event, Rows
 from sumu._types cimport ITEM_BITS, S_STEP, Extension, index_t, step_t
 from sumu._watch cimport Watch, spend
@@ -63,6 +64,10 @@ cdef inline int find_spans(Scan* scan, const Rows* rows, const Chain* chain,
     cdef size_t n = 0
     reserve(&scan.spans, 2 * <size_t>chain.first[chain.support], sizeof(Span))
     for entry in range(chain.support):
+        if entry + 16 < chain.support:
+            prefetch(rows.start, chain.row[entry + 16] * sizeof(index_t))
+            if rows.has_itemsets or gap:
+                prefetch(rows.itemset, chain.at[chain.first[entry + 16]] * sizeof(index_t))
         end, covered = rows.start[chain.row[entry] + 1], 0
         for link in range(chain.first[entry], chain.first[entry + 1]):
             q = begin = chain.at[link] + 1
@@ -104,6 +109,10 @@ cdef inline index_t count_by_scan(Scan* scan, const Rows* rows, index_t least, c
     cdef double gain[2]
     gain[0] = 0
     for i in range(scan.span_count):
+        if i + 6 < scan.span_count:  # in a large database, each span is a cache miss
+            span = scan.spans[i + 6]
+            for q in range(span.begin, min(span.end + 3, span.begin + 32), 4):
+                prefetch(event, q * sizeof(Event))
         span = scan.spans[i]
         tallies, stamp = scan.tallies[span.kind != 0], span.entry + 1
         gain[1] = 0 if peuo == NULL else peuo[span.entry]

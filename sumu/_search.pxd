@@ -3,13 +3,19 @@ from sumu._candidates cimport bitmap_of, find_candidates
 from sumu._chain cimport Chain, fill_uo_table, has_single_links, release_chain, reserve_chain
 from sumu._columns cimport Pair
 from sumu._constraints cimport can_grow, can_meet_requirements, meets_constraints
-from sumu._extend cimport Growth, extend_mostly_once, extend_mostly_twice, extend_once
+from sumu._extend cimport (
+    Growth,
+    extend_checked,
+    extend_mostly_once,
+    extend_mostly_twice,
+    extend_once,
+)
 from sumu._found cimport add_pattern, found_size
 from sumu._leaders cimport offer
 from sumu._masks cimport pairs_of_bitmap
 from sumu._node cimport CONTINUE, STOP, Level, Node, Projection, Worker, spare_node
 from sumu._platform cimport lock, unlock
-from sumu._rows cimport ItemFacts
+from sumu._rows cimport ItemFacts, numbers_itemsets
 from sumu._shrink cimport prepare_children
 from sumu._types cimport ITEM_BITS, S_STEP, Extension, index_t, step_t
 from sumu._watch cimport raise_stop, spend
@@ -37,9 +43,10 @@ cdef inline int extend(Worker* w, Node* node, Node* parent,
     g.scratch, g.links = w.scratch, 0
     g.masks = &projection.masks if projection.has_masks else NULL
     g.is_s, g.gap = extension.step >= S_STEP, w.rules.gap if parent.length else 0
-    g.drop_dominated = not (projection.rows.has_itemsets or w.rules.gap)
+    g.drop_dominated = not numbers_itemsets(g.rows)
+    cdef bint sure = not (g.gap and g.is_s) or w.rules.window  # that each pair holds a match
     reserve_chain(&node.chain, extension.support, extension.support + facts.repeats)
-    if projection.has_masks and facts.repeats == 0 and has_single_links(chain):
+    if sure and projection.has_masks and facts.repeats == 0 and has_single_links(chain):
         total = extend_once(&g, bitmap_of(parent, extension), item)
     else:
         if projection.has_masks:
@@ -48,7 +55,9 @@ cdef inline int extend(Worker* w, Node* node, Node* parent,
             pairs = parent.columns.of[extension - parent.extensions]
         doubled = (<double>facts.repeats / facts.occurrences
                    + <double>chain.first[chain.support] / chain.support - 1)
-        if g.drop_dominated and doubled > 0.15:
+        if not sure:
+            total = extend_checked(&g, pairs, extension.support)
+        elif g.drop_dominated and doubled > 0.15:
             total = extend_mostly_twice(&g, pairs, extension.support)
         else:
             total = extend_mostly_once(&g, pairs, extension.support)
@@ -131,7 +140,8 @@ cdef inline int housp_search(Worker* w, Node* base, index_t first, index_t stop,
         extend(w, node, level.node, extension)
         if w.depth > max(<index_t>DEEP, base.length) and level.next == level.stop:
             release_chain(&level.node.chain)  # its last child is built
-        if report(w, node) == CONTINUE and expand(w, node, extension.step):
+        if (node.chain.support >= w.rules.minsup and report(w, node) == CONTINUE
+                and expand(w, node, extension.step)):
             w.candidates += node.extension_count
             w.depth += 1
             level = &w.levels[w.depth]

@@ -6,7 +6,15 @@ from sumu._columns cimport build_columns
 from sumu._masks cimport LONGEST_MASKED_ROW, build_masks, masks_size, words_for
 from sumu._memory cimport capacity, reserve
 from sumu._node cimport Node, Projection, Worker
-from sumu._rows cimport ItemFacts, Rows, project, release_rows, reserve_rows, suffix_events
+from sumu._rows cimport (
+    ItemFacts,
+    Rows,
+    numbers_itemsets,
+    project,
+    release_rows,
+    reserve_rows,
+    suffix_events,
+)
 from sumu._scan cimport find_spans, mark_of
 from sumu._types cimport ITEM_BITS, S_STEP, Extension, index_t, word_t
 
@@ -45,7 +53,7 @@ cdef inline int shrink_rows(Worker* w, Node* node, const double* ceilings) excep
     node.projection = &node.own
     try:
         reserve_rows(rows, node.chain.support, suffix_events(&old, &node.chain),
-                     node.extension_count, old.has_itemsets)
+                     node.extension_count, numbers_itemsets(&old))
         rows.items = rank_items(w, node, old.facts, rows.facts)
         project(rows, &old, &node.chain, w.scan.marks[0], w.scan.marks[1], ceilings,
                 w.rules.peeling, &w.watch)
@@ -101,9 +109,10 @@ cdef inline int note_survivors(Node* node) except -1 nogil:
 cdef inline int prepare_children(Worker* w, Node* node, const double* ceilings) except -1 nogil:
     """Leave the node ready for any thread to extend it."""
     cdef Projection* own = &node.own
-    # Under a gap limit, an item that is rare here may be frequent further on: nothing shrinks.
-    cdef bint shrink = not w.rules.gap and (not node.projection.has_masks
-                                            or shrinking_pays(w, node, ceilings != NULL))
+    # An item that is rare within the window here may be frequent further on: nothing shrinks.
+    # Nor does it for children that may not grow.
+    cdef bint shrink = not w.rules.window and node.length + 1 < w.rules.max_length and (
+        not node.projection.has_masks or shrinking_pays(w, node, ceilings != NULL))
     if shrink:
         if node.length or node.extension_count < own.rows.items:
             shrink_rows(w, node, ceilings)

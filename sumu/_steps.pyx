@@ -12,7 +12,7 @@ from sumu._memory cimport as_bytes, release, reserve
 from sumu._rows cimport Rows, load_rows, release_rows, sequence_utility
 from sumu._scan cimport Scan, count_by_scan, find_spans, release_scan, reserve_scan
 from sumu._store cimport Store
-from sumu._types cimport ITEM_BITS, S_STEP, Extension, index_t, step_t
+from sumu._types cimport ITEM_BITS, NO_LIMIT, S_STEP, Extension, index_t, step_t
 from sumu._watch cimport Watch, spend
 
 
@@ -55,7 +55,7 @@ cdef class Index:
         for code in range(items):
             self.scratch[code] = code + 1
             self.singles[code] = Extension(S_STEP + code + 1, store.data.support[code], 0)
-        load_rows(&self.rows, &self.empty, &store.data, self.scratch, NULL, True, &watch)
+        load_rows(&self.rows, &self.empty, &store.data, self.scratch, NULL, NO_LIMIT, &watch)
         reserve(&self.scratch, 2 * <size_t>self.rows.longest, sizeof(index_t))
         reserve(&self.pairs, self.rows.count, sizeof(Pair))
         reserve_scan(&self.scan, items)
@@ -198,7 +198,7 @@ cdef class Step:
     def best_match(self, index_t entry):
         """The itemset numbers of the best match in one of the sequences, traced backwards."""
         cdef Step node = self
-        cdef index_t row, at, low = 0, high = 0x7FFFFFFF, itemset
+        cdef index_t row, at, low = 0, high = NO_LIMIT, itemset
         if not 0 <= entry < self.chain.support:
             raise IndexError(entry)
         row, positions = self.chain.row[entry], []

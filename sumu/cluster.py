@@ -42,6 +42,15 @@ def connect(address: str) -> Any:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
 
 
+def follow_ups(
+    rest: list[Branch], seconds: float, waiting: int, slots: int
+) -> tuple[list[list[Branch]], float]:
+    """What a task left, as new tasks and their time: short and many while work is scarce."""
+    if waiting < 2 * slots:
+        return split(rest, 8), min(2 * seconds, 4 * FIRST_SLICE)
+    return split(rest, 1), min(2 * seconds, LONGEST_SLICE)
+
+
 @dataclass
 class Task:
     branches: list[Branch]
@@ -118,10 +127,9 @@ class ClusterRun:
             outcome = task.outcome = task.future.result()
             task.future = None
             self._note(outcome)
-            pieces = split(outcome.rest, 4 if waiting < 4 * self.slots else 1)
+            pieces, seconds = follow_ups(outcome.rest, task.seconds, waiting - 1, self.slots)
             waiting += len(pieces) - 1
             self.progress += task.share * (0.05 if pieces else 1)
-            seconds = min(2 * task.seconds, LONGEST_SLICE)
             tasks += [Task(piece, 0.95 * task.share / len(pieces), seconds) for piece in pieces]
         self.tasks = tasks
 

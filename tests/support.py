@@ -33,7 +33,7 @@ def real_data(name):
 
 @contextmanager
 def switches(kernel="", stress=""):
-    """`stress` is any of: scan (no masks), eager (every optional step), split (at every node)."""
+    """See docs/architecture.md for what the switches force."""
     with mock.patch.dict(os.environ, SUMU_KERNEL=kernel, SUMU_STRESS=stress):
         yield
 
@@ -96,7 +96,7 @@ def databases(draw, max_events=8):
     return sequences
 
 
-stresses = st.sets(st.sampled_from(["scan", "eager", "split"])).map(sorted).map(",".join)
+stresses = st.sets(st.sampled_from(["scan", "eager", "split", "loose"])).map(sorted).map(",".join)
 
 AWKWARD_NAMES = [
     "a b", "x,y", 'say "hi"', "=1+1", "+1", "@SUM(A1)", "-1", "-2", "<b>", "<3>", "#1", "%", "{a}",

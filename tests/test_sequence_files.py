@@ -99,6 +99,8 @@ def test_a_malformed_line_is_named(file, line, cause):
         (FORMS["gzip"][:-9], "damaged or cut short"),
         (b"PK\x03\x04 and no more", "damaged or cut short"),
         ("é[1] -1 -2\n".encode() + b"\xff[1] -1 -2\n", "line 2: this is not UTF-8"),
+        (b"\xff[1] -1 -2\n" + "é[1] -1 -2\n".encode(), "line 1: this is not UTF-8"),
+        ("чай[1] -1 -2".encode("cp1251"), "name its code page with --encoding"),
         ("1 1 2 7 8\n1 2 3 7\n", "line 2: the row says it has 3 items, but has 1"),
     ],
 )

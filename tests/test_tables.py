@@ -88,6 +88,7 @@ FORMS = {
     "title": "Orders, 2024\n\n" + text(),
     "trailing delimiters": text().replace("\n", ",\n").replace("price,", "price"),
     "other names": text(header=[" ID", "When ", "I T E M", "QTY", "Price"]),
+    "no-break spaces": text().replace(", v", ",\xa0v"),
     "gzip": gzip.compress(text().encode()),
     "zstd": pa.compress(text().encode(), "zstd", asbytes=True),
     "parquet": parquet(arrow()),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import re
 from itertools import chain
 
 from sumu import limits
@@ -68,6 +69,13 @@ def _recoded(source: Source, encoding: str) -> Iterator[bytes]:
         line += text.count("\n")
 
 
+def _looks_western(block: bytes) -> bool:
+    """Its special bytes stand apart: those of UTF-8, Cyrillic or Chinese come in runs."""
+    special = len(block) - len(block.decode("ascii", "ignore"))
+    in_runs = re.findall(rb"[\x80-\xff]{3,}|[\xc2-\xdf][\x80-\xbf]", block)
+    return 4 * sum(map(len, in_runs)) < special
+
+
 class _Lines:
     def __init__(self, name: str, may_guess: bool) -> None:
         self.name, self.may_guess, self.guessed = name, may_guess, False
@@ -102,12 +110,12 @@ class _Lines:
         return block
 
     def as_utf8(self, block: bytes) -> bytes:
-        """Text that is not UTF-8 from its first special character on is taken as Windows-1252."""
+        """Text that shows no sign of UTF-8 or of another script is taken as Windows-1252."""
         try:
             text = block.decode("cp1252" if self.guessed else "utf-8")
         except UnicodeDecodeError as error:
             before = block[: error.start]
-            if not (self.may_guess and before.isascii()):
+            if not (self.may_guess and _looks_western(block)):
                 raise self.error(
                     before, "this is not UTF-8 text; name its code page with --encoding"
                 ) from None

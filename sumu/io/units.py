@@ -38,12 +38,12 @@ def read_units(
     units: dict[str, float] = {}
     may_be_header = True
     for number, line in enumerate(lines, 1):
-        line = line.strip().rstrip(",;")
+        line = line.replace("\xa0", " ").strip().rstrip(",;")
         if not line or line[0] in "#%@":
             continue
         place = f"{source.name}, line {number}"
         item, value = _split(line, place)
-        if may_be_header and not any(map(str.isdigit, value)) and not item.isdigit():
+        if may_be_header and not (item.isdigit() or re.search(r"(?i)\d|^(nan|inf|n/?a)$", value)):
             continue
         may_be_header = False
         if not item or not value:

@@ -26,6 +26,7 @@ def read_ids(column: Column) -> tuple[Array, list[str]]:
     """The distinct ids in natural order, and each row's place among them, or -1 if it has none."""
     values = column.values.to_pylist()
     texts = [value or "" for value in values] if column.is_text else list(map(id_text, values))
+    texts = [text.replace("\xa0", " ") for text in texts]  # pasted from a web page
     ids = sorted(set(texts) - {""}, key=natural_order)
     places = {text: place for place, text in enumerate(ids)}
     return np.array([places.get(text, -1) for text in texts], np.int64)[column.indices], ids
