@@ -20,8 +20,10 @@ $(VENV)/created:
 	$(BIN)/python -m pip install --quiet "setuptools>=70.1" "Cython>=3.1"
 	touch $@
 
+# In compat mode the checkout is simply on the path, which spares every start an import hook.
 $(VENV)/built: $(VENV)/created pyproject.toml $(COMPILED)
-	$(BIN)/python -m pip install --quiet --no-build-isolation --editable .
+	$(BIN)/python -m pip install --quiet --no-build-isolation --editable . \
+		--config-settings editable_mode=compat
 	touch $@
 
 $(VENV)/dev: $(VENV)/created pyproject.toml | $(VENV)/built

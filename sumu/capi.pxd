@@ -12,7 +12,8 @@ cdef enum:
     PRUNE = 1      # skip every pattern that starts with this one
     STOP = 2       # end the search
 
-cdef struct Pattern  # opaque; valid only during the callback
+ctypedef struct Pattern:   # opaque, and valid only during the callback
+    const void* _private
 
 # Runs without the GIL. With several threads, calls overlap and come in no fixed order.
 ctypedef int (*callback_t)(void* context, const Pattern* pattern) noexcept nogil

@@ -25,7 +25,8 @@ cdef int visit(void* context, const step_t* steps, index_t length, index_t suppo
                double occupancy) noexcept nogil:
     cdef Relay* relay = <Relay*>context
     cdef Seen seen = Seen(steps, relay.ids, length, support, occupancy)
-    return relay.callback(relay.context, <const Pattern*>&seen)
+    cdef Pattern pattern = Pattern(&seen)
+    return relay.callback(relay.context, &pattern)
 
 
 cdef int require_version(int version) except -1:
@@ -59,22 +60,22 @@ cdef dict search(object db, dict options, callback_t callback, void* context):
 
 
 cdef int32_t pattern_length(const Pattern* pattern) noexcept nogil:
-    return (<const Seen*>pattern).length
+    return (<const Seen*>pattern._private).length
 
 
 cdef int64_t pattern_support(const Pattern* pattern) noexcept nogil:
-    return (<const Seen*>pattern).support
+    return (<const Seen*>pattern._private).support
 
 
 cdef double pattern_occupancy(const Pattern* pattern) noexcept nogil:
-    return (<const Seen*>pattern).occupancy
+    return (<const Seen*>pattern._private).occupancy
 
 
 cdef uint64_t pattern_item(const Pattern* pattern, int32_t i) noexcept nogil:
-    cdef const Seen* seen = <const Seen*>pattern
+    cdef const Seen* seen = <const Seen*>pattern._private
     return seen.ids[seen.steps[i] & ITEM_BITS] if 0 <= i < seen.length else 0
 
 
 cdef bint pattern_starts_itemset(const Pattern* pattern, int32_t i) noexcept nogil:
-    cdef const Seen* seen = <const Seen*>pattern
+    cdef const Seen* seen = <const Seen*>pattern._private
     return 0 <= i < seen.length and seen.steps[i] >= S_STEP

@@ -1,6 +1,6 @@
 """Writing patterns and sequences as lines of text."""
 from cpython.exc cimport PyErr_CheckSignals
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
 from sumu._found cimport Found, view_batch
@@ -40,6 +40,7 @@ cdef inline char* write_share(char* p, double value) except NULL:
     """Write 13 significant digits, without trailing zeros."""
     cdef int zeros = (value < 0.1) + (value < 0.01) + (value < 0.001)
     cdef uint64_t digits = 0
+    cdef uint32_t high, low
     cdef bytes text
     if 0.0001 <= value < 1:
         digits = <long long>(value * SCALES[zeros] + 0.5)
@@ -49,11 +50,12 @@ cdef inline char* write_share(char* p, double value) except NULL:
         return p + len(text)
     memcpy(p, b"0.000000", 8)
     p += 2 + zeros
-    p[0] = 48 + digits // 1000000000000ULL
-    memcpy(p + 1, DIGITS + 4 * (digits // 100000000 % 10000), 4)
-    memcpy(p + 5, DIGITS + 4 * (digits // 10000 % 10000), 4)
-    memcpy(p + 9, DIGITS + 4 * (digits % 10000), 4)
-    p += 13 - (digits % 10 == 0)
+    high, low = digits // 100000000u, digits % 100000000u
+    p[0] = 48 + high // 10000u
+    memcpy(p + 1, DIGITS + 4 * (high % 10000u), 4)
+    memcpy(p + 5, DIGITS + 4 * (low // 10000u), 4)
+    memcpy(p + 9, DIGITS + 4 * (low % 10000u), 4)
+    p += 13 - (low % 10u == 0)
     while p[-1] == 48:
         p -= 1
     return p

@@ -1,0 +1,35 @@
+"""The comparison tool must notice a peer that is wrong or late."""
+
+import shlex
+import subprocess
+import sys
+
+import pytest
+from support import ROOT
+
+PEER = f"{shlex.quote(sys.executable)} -m sumu.run {{input}} --minuo {{minuo}} -o {{output}}"
+
+
+def compare(file, peer, *flags):
+    data = file("1[1] -1 2[3] -1 -2\n1[2] -1 2[1] -1 3[1] -1 -2\n")
+    options = ["--peer", peer, "--rounds", "1", "--threads", "1", *flags, f"{data}:1:0.1"]
+    command = [sys.executable, "-m", "bench.compare", *options]
+    return subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=120)
+
+
+@pytest.mark.parametrize(
+    ("flags", "status", "verdict"),
+    [("--minsup {minsup}", 0, "| 7 | yes |"), ("--minsup 2", 1, "DIFFERENT")],
+)
+def test_other_patterns(file, flags, status, verdict):
+    done = compare(file, f"{PEER} {flags}")
+    assert (done.returncode, verdict in done.stdout) == (status, True)
+
+
+def test_other_occupancies(file):
+    table = file("1:5\n2:6\n3:5\n", "units.txt")
+    assert "DIFFERENT" in compare(file, f"{PEER} --minsup 1 --utility-table {table}").stdout
+
+
+def test_a_peer_that_reaches_the_time_limit(file):
+    assert "| not checked | over " in compare(file, "sleep 100", "--time-limit", "2").stdout
