@@ -11,6 +11,7 @@ import heapq
 import threading
 import time
 import uuid
+import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -80,7 +81,9 @@ class ClusterRun:
     def batches(self) -> Generator[Batch]:
         deadline = time.monotonic() + (self.query.time_limit or float("inf"))
         # As a task's result, the job reaches each worker once, and is made again if all lose it.
-        job = self.client.submit(Job, self.db, self.query, key=f"sumu-job-{uuid.uuid4().hex}")
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            job = self.client.submit(Job, self.db, self.query, key=f"sumu-job-{uuid.uuid4().hex}")
         try:
             while self.tasks and time.monotonic() < deadline:
                 self._submit(job)

@@ -147,6 +147,14 @@ def test_a_failed_write_keeps_the_older_file(file, tmp_path, name):
     assert sorted(os.listdir(tmp_path)) == ["input.txt", name]
 
 
+def test_a_read_only_file_is_kept(file, monkeypatch):
+    out = file("older", "out.txt")
+    monkeypatch.setattr(os, "access", lambda *_: False)  # chmod would not stop root
+    with pytest.raises(PermissionError, match=r"out\.txt"):
+        sumu.mine(sumu.SequenceDatabase.from_lists([[1]]), 1, 0).write(out)
+    assert out.read_text() == "older"
+
+
 @linux_only
 def test_a_full_standard_output():
     with open("/dev/full", "w") as full:

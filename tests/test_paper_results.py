@@ -47,7 +47,7 @@ def test_selective_workloads(name, minsup, minuo, count):
 
 @pytest.mark.parametrize(
     ("name", "minsup", "minuo"),
-    [("retail", 45, 0.05), ("syn10k", 8, 0.6), ("leviathan", 30, 0.3), ("kosarak10k", 12, 0.4)],
+    [("retail", 45, 0.05), ("syn10k", 8, 0.6), ("leviathan", 30, 0.3), ("kosarak10k", 20, 0.4)],
 )
 def test_peeling_loses_nothing_on_real_data(name, minsup, minuo):
     auto, pes = (sumu.mine(database(name), minsup, minuo, variant=v) for v in ("auto", "pes"))

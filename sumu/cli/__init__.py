@@ -1,1 +1,1 @@
-"""The command line. It calls the public API only."""
+"""The command line. Reading, mining and writing go through the public API."""

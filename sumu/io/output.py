@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import stat
 from contextlib import contextmanager, suppress
@@ -45,6 +46,8 @@ def replacing(path: str) -> Iterator[IO[bytes]]:
         mode = None
     is_descriptor = os.path.abspath(path).startswith(("/dev/std", "/dev/fd/", "/proc/self/fd/"))
     direct = is_descriptor or (mode is not None and not stat.S_ISREG(mode))
+    if mode is not None and not direct and not os.access(path, os.W_OK):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), path)
     target = os.path.realpath(path)
     temporary = path if direct else temporary_name(target)
     try:
