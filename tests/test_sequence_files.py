@@ -253,3 +253,27 @@ def test_quantities_and_a_table_give_the_same_as_utilities():
     table = real_data("forms/bible_unit_utilities.txt")
     db = sumu.read(real_data("forms/bible_quantities.txt.gz"), utility_table=table)
     assert (db.utilities == sumu.read(real_data("bible.txt")).utilities).all()
+
+
+@pytest.mark.core
+@given(st.data())
+def test_the_short_cut_for_plain_events_changes_nothing(data):
+    """Tabs in place of spaces keep the parser off it."""
+    item = st.sampled_from(["0", "7", "07", "x", "9" * 19, "1" * 20, "9" * 20, ""])
+    utility = st.sampled_from(["0", "12", "007", "1.5", "9" * 15, "9" * 16, "9" * 25, "", "-1"])
+    plain = st.sampled_from(["1[2]", "30[45]", "-1"])
+    token = (
+        plain | plain | st.builds("{}[{}]".format, item, utility) | st.sampled_from(["-2", "", "5"])
+    )
+    lines = data.draw(st.lists(st.lists(token, max_size=8), min_size=1, max_size=3))
+
+    def outcome(blank):
+        text = "\n".join(blank.join(["1[1]", *line]) for line in lines)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            try:
+                return as_lists(sumu.read(io.BytesIO(text.encode())))
+            except sumu.InputError as error:
+                return str(error)
+
+    assert outcome(" ") == outcome("\t")

@@ -171,6 +171,11 @@ cdef class Parser:
         cdef double total = 0, quantities = 0
         cdef text_t token
         while p < line_end:
+            if self.first_valued and self.name_ids is None and self.unit_of is None:
+                token, p = p, read_plain_events(p, items, utilities, &n, &offsets, &total)
+                if p != token:
+                    p, quantities, marked = skip_blanks(p), total, True
+                    continue
             token = p
             if p[0] == b"-" and p[1] != NEWLINE and is_break(p[2]) and 49 <= p[1] <= 50:
                 offsets += offsets[0] != <int32_t>n
@@ -231,14 +236,9 @@ cdef class Parser:
                          f"{self.first_valued} does")
 
     cdef inline text_t read_item(self, text_t token, uint64_t* out) except NULL:
-        cdef text_t p = token
-        cdef uint64_t value = 0
-        while is_digit(p[0]):
-            value = value * 10 + (p[0] - 48)
-            p += 1
+        cdef text_t p = read_digits(token, out)
         if (0 < p - token < 20 and (p[0] == b"[" or is_break(p[0])) and self.name_ids is None
                 and (token[0] != b"0" or p - token == 1)):
-            out[0] = value
             return p
         return self.read_name(token, out)
 
@@ -347,6 +347,48 @@ cdef class Parser:
                 self.itemsets.view(self.itemset_count + 1, sizeof(int32_t), "i"),
                 self.sequences.view(self.sequence_count + 1, sizeof(int32_t), "i"),
                 None if self.name_ids is None else list(self.name_ids))
+
+
+cdef inline text_t read_plain_events(text_t begin, uint64_t* items, double* utilities,
+                                     size_t* count, int32_t** offsets, double* sum) noexcept:
+    """Read on while events have the commonest form: `12[34] `, with or without `-1 ` after it.
+
+    Returns the start of whatever else comes first, for `read_sequence` to deal with.
+    """
+    cdef text_t p
+    cdef text_t number
+    cdef uint64_t item, utility
+    cdef size_t n = count[0]
+    cdef int32_t* offset = offsets[0]
+    cdef double total = sum[0]
+    while True:
+        p = read_digits(begin, &item)
+        if p[0] != b"[" or not 0 < p - begin < 20 or begin[0] == b"0":
+            break
+        number = p + 1
+        p = read_digits(number, &utility)
+        if p[0] != b"]" or not 0 < p - number < 16 or p[1] != b" ":
+            break
+        items[n], utilities[n] = item, <long long>utility
+        total += <long long>utility
+        n += 1
+        begin = p + 2
+        if begin[0] == b"-" and begin[1] == b"1" and begin[2] == b" ":
+            offset += 1
+            offset[0] = n
+            begin += 3
+    count[0], offsets[0], sum[0] = n, offset, total
+    return begin
+
+
+cdef inline text_t read_digits(text_t p, uint64_t* out) noexcept:
+    """The value wraps around if there are more than 19."""
+    cdef uint64_t value = 0
+    while is_digit(p[0]):
+        value = value * 10 + (p[0] - 48)
+        p += 1
+    out[0] = value
+    return p
 
 
 cdef inline bint is_total(text_t p, text_t line_end) noexcept:
