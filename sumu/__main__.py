@@ -2,7 +2,7 @@
 
 import sys
 
-from sumu.cli.main import main
+from sumu.cli.main import launch
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(launch())

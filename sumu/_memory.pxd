@@ -4,7 +4,7 @@ from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.stdlib cimport atoi, calloc, free, getenv, rand, realloc
 from libc.string cimport memset
 
-from sumu._platform cimport CHECKED
+from sumu._platform cimport CHECKED, advise_huge_pages
 
 cdef enum:
     HEADER = 16
@@ -31,6 +31,8 @@ cdef inline int grow(void** array, size_t size) except -1 nogil:
     block = NULL if fails_on_purpose() else <char*>realloc(block, size + HEADER)
     if block == NULL:
         return out_of_memory()
+    if size >= 3 << 20:
+        advise_huge_pages(block, size + HEADER)
     array[0] = block + HEADER
     (<size_t*>array[0])[-1] = size
     return 0

@@ -1,4 +1,4 @@
-/* What C spells differently on each platform: a monitor, a clock, bit counting, prefetch. */
+/* What C spells differently on each platform: a monitor, a clock, pages, bit counting, prefetch. */
 #ifndef SUMU_PLATFORM_H
 #define SUMU_PLATFORM_H
 #include <stddef.h>
@@ -51,6 +51,18 @@ static inline double sumu_now(void) {
     clock_gettime(CLOCK_MONOTONIC, &now);
     return now.tv_sec + now.tv_nsec * 1e-9;
 }
+#endif
+
+#ifdef __linux__
+#include <sys/mman.h>
+/* Ask for huge pages, as numpy does. The advice covers whole pages, so that realloc can still
+ * move the mapping in one piece. */
+static inline void sumu_advise_huge_pages(void *block, size_t size) {
+    uintptr_t offset = (uintptr_t)block & 4095;
+    (void)madvise((void *)((uintptr_t)block - offset), size + offset, MADV_HUGEPAGE);
+}
+#else
+#define sumu_advise_huge_pages(block, size) ((void)0)
 #endif
 
 #ifdef _MSC_VER

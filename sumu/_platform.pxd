@@ -13,6 +13,7 @@ cdef extern from "_platform.h" nogil:
     void wait "sumu_wait"(Monitor* monitor)  # until notified, or for 50 ms
     double now "sumu_now"()
 
+    void advise_huge_pages "sumu_advise_huge_pages"(void* block, size_t size)
     void prefetch "sumu_prefetch"(const void* base, size_t offset)
     size_t lowest_bit "sumu_lowest_bit"(uint64_t x)
     int count_bits "sumu_count_bits"(uint64_t x)

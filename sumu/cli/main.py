@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import os
 import signal
 import sys
@@ -51,8 +52,15 @@ class HelpFormatter(argparse.RawDescriptionHelpFormatter):
         super().__init__(prog, max_help_position=28, width=96)  # measuring imports shutil
 
 
-def main(argv: list[str] | None = None) -> int:
-    arguments = parse(sys.argv[1:] if argv is None else argv)
+def launch(*command: str) -> int:
+    """Run as the whole of a process, which ends sooner if it collects no cycles on its way out."""
+    status = main([*command, *sys.argv[1:]])
+    gc.freeze()
+    return status
+
+
+def main(argv: list[str]) -> int:
+    arguments = parse(argv)
     # Leaving by an exception removes unfinished files.
     previous = signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
     try:
