@@ -1,10 +1,9 @@
 # The paper's upper bounds. All of them are sums of PEUO(t, s) over some sequences, divided by
 # minsup; the search compares the sums with minsup * minuo instead. Proofs: docs/bounds.md.
 from sumu._chain cimport Chain
-from sumu._masks cimport words_for
 from sumu._platform cimport lowest_bit
 from sumu._rows cimport Rows
-from sumu._types cimport index_t, word_t
+from sumu._types cimport index_t, word_t, words_for
 
 cdef struct Peuo:
     double total     # minsup * PEUO(t)

@@ -1,16 +1,17 @@
 # Which extensions of a node are candidates: IEList and SEList, and the pruning strategies.
 from sumu._bounds cimport Peuo, peuo_by_sequence, rsuo_reaches
+from sumu._cells cimport pairs_of_bitmap
 from sumu._chain cimport has_single_links
 from sumu._holders cimport holders_of_pairs, holders_of_spans, lay_out_holders
 from sumu._kernels cimport sift
-from sumu._masks cimport Masks, add_later_links, gather, pairs_of_bitmap, words_for
+from sumu._masks cimport Masks, add_later_links, gather
 from sumu._memory cimport capacity, reserve
 from sumu._node cimport Node, Rules, Worker
 from sumu._peel cimport Peeling, peel, prune_by_partners, start_peeling, tpuo_reaches, tsuo_reaches
 from sumu._platform cimport lowest_bit
 from sumu._rows cimport ItemFacts, Rows
 from sumu._scan cimport count_by_scan, find_spans
-from sumu._types cimport ITEM_BITS, S_STEP, Extension, index_t, step_t, word_t
+from sumu._types cimport ITEM_BITS, S_STEP, Extension, index_t, step_t, word_t, words_for
 from sumu._watch cimport spend
 
 
@@ -114,10 +115,10 @@ cdef inline int list_holders(Worker* w, Node* node) except -1 nogil:
     lay_out_holders(&w.holders, node.extensions, node.extension_count)
     for i in range(node.extension_count):
         extension = &node.extensions[i]
-        pairs_of_bitmap(w.pairs, &node.projection.masks, &node.projection.rows, &node.chain,
-                        bitmap_of(node, extension), extension.step & ITEM_BITS)
+        pairs_of_bitmap(w.pairs, &node.projection.cells, &node.chain, bitmap_of(node, extension),
+                        extension.step & ITEM_BITS)
         holders_of_pairs(w.holders.of[i], w.pairs, extension.support, &node.chain,
-                         &node.projection.rows, extension.step >= S_STEP)
+                         node.projection.cells.cell, extension.step >= S_STEP)
         spend(&w.watch, extension.support)
     return 0
 

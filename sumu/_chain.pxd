@@ -3,7 +3,7 @@ from sumu._memory cimport capacity, release, reserve
 from sumu._types cimport NO_LIMIT, index_t
 
 cdef enum:
-    END_MARKS = 3
+    END_MARKS = 4   # links beyond the last that may be read, or written and dropped
 
 cdef struct Chain:
     # An entry for each sequence that contains the pattern, and within it a link for each
@@ -20,9 +20,9 @@ cdef inline int reserve_chain(Chain* chain, size_t entries, size_t links) except
     if capacity(chain.first) <= entries * sizeof(index_t):
         reserve(&chain.row, entries + 1, sizeof(index_t))
         reserve(&chain.first, entries + 1, sizeof(index_t))
-    if capacity(chain.uo) <= links * sizeof(double):  # one more may be written and dropped
-        reserve(&chain.uo, links + 1, sizeof(double))
-        reserve(&chain.at, capacity(chain.uo) // sizeof(double) + END_MARKS, sizeof(index_t))
+    if capacity(chain.uo) < (links + END_MARKS) * sizeof(double):
+        reserve(&chain.uo, links + END_MARKS, sizeof(double))
+        reserve(&chain.at, capacity(chain.uo) // sizeof(double), sizeof(index_t))
     return 0
 
 

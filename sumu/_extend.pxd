@@ -3,20 +3,16 @@
 # The `*_in` functions handle one sequence in full generality: they append its links and return
 # uo(t, s), or -1 if there is no match. The `extend_*` functions fill a child that has room, and
 # return the sum of uo(t, s); they take short cuts where a sequence has few links and repeats.
-from libc.stdint cimport uint16_t
-
 from sumu._chain cimport Chain, close_chain
 from sumu._columns cimport LOOK_AHEAD, Pair
-from sumu._masks cimport Masks, words_for
-from sumu._platform cimport lowest_bit, prefetch
+from sumu._platform cimport prefetch
 from sumu._rows cimport Event, Rows
-from sumu._types cimport NO_LIMIT, index_t, word_t
+from sumu._types cimport NO_LIMIT, index_t
 
 cdef struct Growth:
     Chain* child
     const Chain* parent
     const Rows* rows
-    const Masks* masks   # NULL if the rows have none
     bint is_s
     index_t gap          # 0 for no limit
     # If only S-extensions can follow, a link is dominated by an earlier one with at least its
@@ -141,23 +137,15 @@ cdef inline double extend_checked(Growth* g, const Pair* pairs, index_t count) n
     return total
 
 
-cdef inline size_t mask_stride(const Growth* g) noexcept nogil:
-    """The bytes from one position's mask to the next one's; 0 if there are none to prefetch."""
-    return 0 if g.masks == NULL or g.rows.has_itemsets else g.masks.words * sizeof(word_t)
-
-
 cdef inline double extend_mostly_once(Growth* g, const Pair* pairs, index_t count) noexcept nogil:
     """If only the first link precedes it and no other occurrence follows that, one match."""
     cdef Chain child = g.child[0], parent = g.parent[0]
     cdef const Event* event = g.rows.event
-    cdef size_t stride = mask_stride(g)
-    cdef const word_t* later = g.masks.later if stride else NULL
     cdef Py_ssize_t i, entry, link, last, links = 0
     cdef double total = 0, best
     for i in range(count):
         prefetch(event, pairs[i + LOOK_AHEAD].last * sizeof(Event))
         entry, last = pairs[i].entry, pairs[i].last
-        prefetch(later, last * stride)
         link = parent.first[entry]
         child.row[i], child.first[i] = parent.row[entry], links
         if event[last].previous <= parent.at[link] and parent.at[link + 1] > last:
@@ -170,82 +158,4 @@ cdef inline double extend_mostly_once(Growth* g, const Pair* pairs, index_t coun
             links = g.links
         total += best
     close_chain(g.child, count, links)
-    return total
-
-
-cdef inline double s_extend_rising_in(Growth* g, index_t last, Py_ssize_t link) noexcept nogil:
-    """`s_extend_in` for a parent whose uo never falls from link to link: the nearest is best."""
-    cdef const index_t* at = g.parent.at
-    cdef const double* uo = g.parent.uo
-    cdef const index_t* q = occurrences(g, last, at[link])
-    cdef const index_t* end = g.scratch + g.rows.longest
-    cdef double best = -1
-    while q < end:
-        while at[link + 3] < q[0]:
-            link += 3
-        link += (at[link + 1] < q[0]) + (at[link + 2] < q[0])
-        best = add_link(g, q[0], uo[link], best)
-        q += 1
-    return best
-
-
-cdef inline double extend_mostly_twice(Growth* g, const Pair* pairs, index_t count) noexcept nogil:
-    """Up to two links and two occurrences, without a branch to mispredict.
-
-    Needs `drop_dominated`, under which the parent's uo never falls from link to link. The links
-    of later rows lie beyond every occurrence in this one.
-    """
-    cdef Chain child = g.child[0], parent = g.parent[0]
-    cdef const Event* event = g.rows.event
-    cdef size_t stride = mask_stride(g)
-    cdef const word_t* later = g.masks.later if stride else NULL
-    cdef Py_ssize_t i, link, early, late, after, links = 0
-    cdef double total = 0, uo_early, uo_late
-    for i in range(count):
-        prefetch(event, pairs[i + LOOK_AHEAD].last * sizeof(Event))
-        prefetch(event, (pairs[i + LOOK_AHEAD].last - <size_t>4) * sizeof(Event))
-        link, late = parent.first[pairs[i].entry], pairs[i].last
-        child.row[i], child.first[i] = parent.row[pairs[i].entry], links
-        after, early = parent.at[link], event[late].previous
-        early += (late - early) & -<Py_ssize_t>(early <= after)  # a lone occurrence is both
-        prefetch(later, early * stride)
-        if event[early].previous > after or parent.at[link + 2] < late:
-            g.links = links
-            total += s_extend_rising_in(g, late, link)
-            links = g.links
-            continue
-        after = parent.at[link + 1]
-        uo_early = parent.uo[link + (after < early)] + event[early].share
-        uo_late = parent.uo[link + (after < late)] + event[late].share
-        child.at[links], child.uo[links] = early, uo_early
-        child.at[links + 1], child.uo[links + 1] = late, uo_late
-        links += 1 + (uo_late > uo_early)
-        total += max(uo_early, uo_late)
-    close_chain(g.child, count, links)
-    return total
-
-
-cdef inline double extend_once(Growth* g, const word_t* bitmap, index_t item) noexcept nogil:
-    """Straight from the bitmap, if each entry has one link and the item never repeats."""
-    cdef Chain child = g.child[0], parent = g.parent[0]
-    cdef const Event* event = g.rows.event
-    cdef const index_t* start = g.rows.start
-    cdef const uint16_t* last = g.masks.last + item * g.masks.rows
-    cdef size_t w, entry, row, q, n = 0
-    cdef word_t bits
-    cdef double total = 0, uo
-    for w in range(words_for(parent.support)):
-        bits = bitmap[w]
-        while bits:
-            entry = lowest_bit(bits)
-            bits &= bits - 1
-            row = parent.row[entry]
-            q = <size_t>start[row] + last[row]
-            uo = parent.uo[entry] + event[q].share
-            child.row[n], child.first[n], child.at[n], child.uo[n] = row, n, q, uo
-            total += uo
-            n += 1
-        parent.row += 64
-        parent.uo += 64
-    close_chain(g.child, n, n)
     return total

@@ -3,9 +3,9 @@ from sumu._chain cimport Chain
 from sumu._columns cimport LOOK_AHEAD, Pair
 from sumu._memory cimport release, reserve
 from sumu._platform cimport prefetch
-from sumu._rows cimport Event, Rows
+from sumu._rows cimport Rows
 from sumu._scan cimport Scan, Span, mark_extensions
-from sumu._types cimport ITEM_BITS, S_STEP, Extension, index_t
+from sumu._types cimport ITEM_BITS, S_STEP, Cell, Extension, index_t
 from sumu._watch cimport Watch, spend
 
 cdef struct Holder:
@@ -74,18 +74,18 @@ cdef inline int holders_of_spans(Holders* holders, Scan* scan, const Rows* rows,
 
 
 cdef inline void holders_of_pairs(Holder* out, const Pair* pairs, index_t count,
-                                  const Chain* chain, const Rows* rows, bint is_s) noexcept nogil:
+                                  const Chain* chain, const Cell* cells, bint is_s) noexcept nogil:
     """One extension's holders, from all its item's occurrences after each entry's first link."""
-    cdef const Event* event = rows.event
-    cdef index_t i, q, after, times
+    cdef const Cell* cell
+    cdef index_t i, after, times
     cdef double gain, peak
     for i in range(count):
-        prefetch(event, pairs[i + LOOK_AHEAD].last * sizeof(Event))
-        q, after, times = pairs[i].last, chain.at[chain.first[pairs[i].entry]], 1
-        gain = peak = event[q].share
-        while event[q].previous > after:
-            q = event[q].previous
+        prefetch(cells, pairs[i + LOOK_AHEAD].last * sizeof(Cell))
+        cell, after, times = cells + pairs[i].last, chain.at[chain.first[pairs[i].entry]], 1
+        gain = peak = cell.share
+        while cell.previous > after:
+            cell -= 1
             times += 1
-            gain += event[q].share
-            peak = max(peak, event[q].share)
+            gain += cell.share
+            peak = max(peak, cell.share)
         out[i] = Holder(pairs[i].entry, times if is_s else 1, gain if is_s else peak, peak)

@@ -1,6 +1,8 @@
 # The inner loops that have a vector form, each beside its portable twin.
+from sumu._chain cimport Chain
+from sumu._columns cimport Pair
 from sumu._platform cimport count_bits, lowest_bit
-from sumu._types cimport index_t, word_t
+from sumu._types cimport Cell, index_t, word_t
 
 
 cdef extern from "_avx2.h" nogil:
@@ -10,6 +12,10 @@ cdef extern from "_avx2.h" nogil:
     index_t list_partners_avx2 "sumu_list_partners_avx2"(
         index_t* out, const word_t* own, const word_t* bitmaps, size_t words,
         const index_t* others, index_t count, index_t least)
+    size_t extend_by_fours_avx2 "sumu_extend_by_fours_avx2"(
+        const index_t* pairs, size_t i, size_t count, const double* cells, const index_t* row,
+        const index_t* first, const index_t* at, const double* uo, index_t* to_row,
+        index_t* to_first, index_t* to_at, double* to_uo, Py_ssize_t* links, double* total)
 
 
 cdef inline void transpose_bits(word_t* block) noexcept nogil:
@@ -85,3 +91,17 @@ cdef inline index_t list_partners(bint avx2, index_t* out, const word_t* own,
         out[n] = others[i]
         n += shared >= least
     return n
+
+
+cdef inline size_t extend_by_fours(Chain* child, const Chain* parent, const Cell* cells,
+                                   const Pair* pairs, size_t i, size_t count, Py_ssize_t* links,
+                                   double* total) noexcept nogil:
+    """AVX2 only. Does what `s_extend_rising_in`, its portable twin, does for the pairs from i on,
+    up to one that needs more than four links or occurrences. Returns where it stopped.
+
+    A lane holds one of the item's last four cells, and takes the uo of the last link before it.
+    Blanks and cells of earlier rows precede every link, so they stay negative and are dropped.
+    """
+    return extend_by_fours_avx2(&pairs.entry, i, count, &cells.share, parent.row, parent.first,
+                                parent.at, parent.uo, child.row, child.first, child.at, child.uo,
+                                links, total)

@@ -1,29 +1,18 @@
 # Finding a pattern's extensions with bit masks, at a cost that does not depend on how long
 # the sequences are.
-from libc.stdint cimport uint16_t
 from libc.string cimport memset
 
 from sumu._chain cimport Chain, has_single_links
-from sumu._columns cimport Pair
 from sumu._memory cimport release, reserve
-from sumu._platform cimport lowest_bit
 from sumu._rows cimport Event, Rows
-from sumu._types cimport index_t, word_t
-
-cdef enum:
-    LONGEST_MASKED_ROW = 65535  # what `Masks.last` can tell apart
+from sumu._types cimport index_t, word_t, words_for
 
 cdef struct Masks:
     # An index of one projected database. Bit i of a mask stands for item i. Without
     # `has_itemsets`, a position serves as the number of its itemset.
-    size_t words, rows
+    size_t words
     word_t* later      # [itemset][word]: the items in later itemsets of the sequence
     word_t* within     # [itemset][word]: the itemset's own items; only if `has_itemsets`
-    uint16_t* last     # [item][row]: its last position within the row; unset if it has none
-
-
-cdef inline size_t words_for(size_t bits) noexcept nogil:
-    return (bits + 63) >> 6
 
 
 cdef inline size_t itemset_count(const Rows* rows) noexcept nogil:
@@ -32,14 +21,12 @@ cdef inline size_t itemset_count(const Rows* rows) noexcept nogil:
 
 cdef inline size_t masks_size(const Rows* rows) noexcept nogil:
     """The bytes that an index of these rows takes."""
-    return (itemset_count(rows) * words_for(rows.items + 1) * (1 + rows.has_itemsets) * 8
-            + <size_t>rows.items * rows.count * sizeof(uint16_t))
+    return itemset_count(rows) * words_for(rows.items + 1) * (1 + rows.has_itemsets) * 8
 
 
 cdef inline void release_masks(Masks* masks) noexcept nogil:
     release(&masks.later)
     release(&masks.within)
-    release(&masks.last)
 
 
 cdef inline void mask_positions(word_t* later, size_t words, const Event* event, Py_ssize_t begin,
@@ -73,18 +60,14 @@ cdef inline void mask_itemsets(Masks* masks, const Rows* rows, Py_ssize_t begin,
 
 
 cdef inline int build_masks(Masks* masks, const Rows* rows) except -1 nogil:
-    cdef Py_ssize_t row, q, begin, end, count = rows.count
+    cdef Py_ssize_t row, begin, end
     cdef const Event* event = rows.event
-    cdef uint16_t* last
-    masks.words, masks.rows = words_for(rows.items + 1), count
+    masks.words = words_for(rows.items + 1)
     reserve(&masks.later, itemset_count(rows) * masks.words, sizeof(word_t))
-    reserve(&masks.last, (rows.items + 1) * masks.rows, sizeof(uint16_t))
     if rows.has_itemsets:
         reserve(&masks.within, itemset_count(rows) * masks.words, sizeof(word_t))
-    for row in range(count):
-        begin, end, last = rows.start[row], rows.start[row + 1], masks.last + row
-        for q in range(begin + 1, end):
-            last[event[q].item * count] = q - begin
+    for row in range(rows.count):
+        begin, end = rows.start[row], rows.start[row + 1]
         if rows.has_itemsets:
             mask_itemsets(masks, rows, begin, end)
         elif masks.words == 1:
@@ -121,21 +104,3 @@ cdef inline word_t add_later_links(word_t* out, const word_t* table, size_t word
             out[entry] |= table[rows.itemset[chain.at[link]] * words]
         seen |= out[entry]
     return seen
-
-
-cdef inline void pairs_of_bitmap(Pair* pairs, const Masks* masks, const Rows* rows,
-                                 const Chain* chain, const word_t* bitmap,
-                                 index_t item) noexcept nogil:
-    """The sequences that an extension's bitmap of entries names."""
-    cdef const uint16_t* last = masks.last + item * masks.rows
-    cdef const index_t* row = chain.row
-    cdef const index_t* start = rows.start
-    cdef size_t w, entry
-    cdef word_t bits
-    for w in range(words_for(chain.support)):
-        bits = bitmap[w]
-        while bits:
-            entry = 64 * w + lowest_bit(bits)
-            bits &= bits - 1
-            pairs.entry, pairs.last = entry, start[row[entry]] + last[row[entry]]
-            pairs += 1

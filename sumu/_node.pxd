@@ -2,17 +2,18 @@
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 
+from sumu._cells cimport Cells, release_cells
 from sumu._chain cimport Chain, release_chain
 from sumu._columns cimport LOOK_AHEAD, Columns, Pair, release_columns
 from sumu._found cimport Found, release_found
 from sumu._holders cimport Holders, release_holders
 from sumu._leaders cimport Leaders
-from sumu._masks cimport Masks, release_masks, words_for
+from sumu._masks cimport Masks, release_masks
 from sumu._memory cimport capacity, new_struct, release, reserve, reserve_zeroed
 from sumu._peel cimport Peeling, release_peeling
 from sumu._rows cimport Rows, release_rows
 from sumu._scan cimport Scan, release_scan, reserve_scan
-from sumu._types cimport Extension, index_t, step_t, word_t
+from sumu._types cimport Extension, index_t, step_t, word_t, words_for
 from sumu._watch cimport Watch
 
 cdef enum:
@@ -41,7 +42,8 @@ cdef struct Rules:
 cdef struct Projection:
     Rows rows
     Masks masks
-    bint has_masks
+    Cells cells
+    bint has_masks      # and cells
 
 cdef struct Node:
     # A pattern whose extensions are known. Other threads may read it once it is shared.
@@ -90,6 +92,7 @@ cdef inline void free_node(Node* node) noexcept nogil:
     release_chain(&node.chain)
     release_rows(&node.own.rows)
     release_masks(&node.own.masks)
+    release_cells(&node.own.cells)
     release_columns(&node.columns)
     release(&node.extensions)
     release(&node.bitmaps)

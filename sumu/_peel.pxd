@@ -8,9 +8,8 @@ from sumu._bounds cimport select_top, top_reaches, top_sum
 from sumu._chain cimport Chain, best_uo
 from sumu._holders cimport Holder, Holders
 from sumu._kernels cimport list_partners
-from sumu._masks cimport words_for
 from sumu._memory cimport release, reserve
-from sumu._types cimport Extension, index_t, word_t
+from sumu._types cimport Extension, index_t, word_t, words_for
 from sumu._watch cimport Watch, spend
 
 cdef struct Peeling:

@@ -1,23 +1,18 @@
 # HOUSP-Search: depth-first pattern growth on an explicit stack.
 from sumu._candidates cimport bitmap_of, find_candidates
+from sumu._cells cimport Cells, name_positions, pairs_of_bitmap
 from sumu._chain cimport Chain, fill_uo_table, has_single_links, release_chain, reserve_chain
 from sumu._columns cimport Pair
 from sumu._constraints cimport can_grow, can_meet_requirements, meets_constraints
-from sumu._extend cimport (
-    Growth,
-    extend_checked,
-    extend_mostly_once,
-    extend_mostly_twice,
-    extend_once,
-)
+from sumu._extend cimport Growth, extend_checked, extend_mostly_once
+from sumu._extend_indexed cimport extend_once, extend_rising, extend_seldom_twice
 from sumu._found cimport add_pattern, found_size
 from sumu._leaders cimport offer
-from sumu._masks cimport pairs_of_bitmap
 from sumu._node cimport CONTINUE, STOP, Level, Node, Projection, Worker, spare_node
 from sumu._platform cimport lock, unlock
 from sumu._rows cimport ItemFacts, numbers_itemsets
 from sumu._shrink cimport prepare_children
-from sumu._types cimport ITEM_BITS, S_STEP, Extension, index_t, step_t
+from sumu._types cimport ITEM_BITS, S_STEP, Extension, index_t, step_t, word_t
 from sumu._watch cimport raise_stop, spend
 
 cdef enum:
@@ -29,38 +24,46 @@ cdef inline step_t step_by_code(const Node* node, step_t step) noexcept nogil:
     return (step & S_STEP) | node.projection.rows.facts[step & ITEM_BITS].code
 
 
+cdef inline double extend_by_index(Worker* w, Growth* g, const Node* parent,
+                                   const Extension* extension, bint sure) noexcept nogil:
+    """Pick the cheapest way that is exact for this chain and item."""
+    cdef const Cells* cells = &parent.projection.cells
+    cdef const word_t* bitmap = bitmap_of(parent, extension)
+    cdef index_t item = extension.step & ITEM_BITS
+    cdef const ItemFacts* facts = &g.rows.facts[item]
+    cdef double links = g.parent.first[g.parent.support]
+    if sure and facts.repeats == 0 and has_single_links(g.parent):
+        return extend_once(g, cells, bitmap, item)
+    if sure and not (g.drop_dominated and <double>facts.repeats / facts.occurrences
+                     + links / g.parent.support > 1.05):
+        return extend_seldom_twice(g, cells, bitmap, item)
+    pairs_of_bitmap(w.pairs, cells, g.parent, bitmap, item)
+    if sure:
+        return extend_rising(g, cells.cell, w.pairs, extension.support, w.rules.avx2)
+    name_positions(w.pairs, extension.support, cells)
+    return extend_checked(g, w.pairs, extension.support)
+
+
 cdef inline int extend(Worker* w, Node* node, Node* parent,
                        const Extension* extension) except -1 nogil:
     """Make `node` the parent's pattern plus one step, with its UOL-Chain and UO-Table."""
     cdef const Projection* projection = parent.projection
-    cdef const Chain* chain = &parent.chain
-    cdef index_t item = extension.step & ITEM_BITS
-    cdef const ItemFacts* facts = &projection.rows.facts[item]
-    cdef const Pair* pairs = w.pairs
-    cdef double total, doubled
+    cdef const Pair* pairs
+    cdef double total
     cdef Growth g
-    g.child, g.parent, g.rows = &node.chain, chain, &projection.rows
+    g.child, g.parent, g.rows = &node.chain, &parent.chain, &projection.rows
     g.scratch, g.links = w.scratch, 0
-    g.masks = &projection.masks if projection.has_masks else NULL
     g.is_s, g.gap = extension.step >= S_STEP, w.rules.gap if parent.length else 0
     g.drop_dominated = not numbers_itemsets(g.rows)
     cdef bint sure = not (g.gap and g.is_s) or w.rules.window  # that each pair holds a match
-    reserve_chain(&node.chain, extension.support, extension.support + facts.repeats)
-    if sure and projection.has_masks and facts.repeats == 0 and has_single_links(chain):
-        total = extend_once(&g, bitmap_of(parent, extension), item)
+    reserve_chain(&node.chain, extension.support,
+                  extension.support + g.rows.facts[extension.step & ITEM_BITS].repeats)
+    if projection.has_masks:
+        total = extend_by_index(w, &g, parent, extension, sure)
     else:
-        if projection.has_masks:
-            pairs_of_bitmap(w.pairs, g.masks, g.rows, chain, bitmap_of(parent, extension), item)
-        else:
-            pairs = parent.columns.of[extension - parent.extensions]
-        doubled = (<double>facts.repeats / facts.occurrences
-                   + <double>chain.first[chain.support] / chain.support - 1)
-        if not sure:
-            total = extend_checked(&g, pairs, extension.support)
-        elif g.drop_dominated and doubled > 0.15:
-            total = extend_mostly_twice(&g, pairs, extension.support)
-        else:
-            total = extend_mostly_once(&g, pairs, extension.support)
+        pairs = parent.columns.of[extension - parent.extensions]
+        total = (extend_mostly_once(&g, pairs, extension.support) if sure
+                 else extend_checked(&g, pairs, extension.support))
     fill_uo_table(&node.chain, total)
     node.parent, node.projection = parent, projection
     node.length = parent.length + 1

@@ -2,8 +2,9 @@
 from libc.string cimport memset
 
 from sumu._candidates cimport count_by_masks
+from sumu._cells cimport LONGEST_INDEXED_ROW, build_cells, cells_size
 from sumu._columns cimport build_columns
-from sumu._masks cimport LONGEST_MASKED_ROW, build_masks, masks_size, words_for
+from sumu._masks cimport build_masks, masks_size
 from sumu._memory cimport capacity, reserve
 from sumu._node cimport Node, Projection, Worker
 from sumu._rows cimport (
@@ -16,7 +17,7 @@ from sumu._rows cimport (
     suffix_events,
 )
 from sumu._scan cimport find_spans, mark_of
-from sumu._types cimport ITEM_BITS, S_STEP, Extension, index_t, word_t
+from sumu._types cimport ITEM_BITS, S_STEP, Extension, index_t, word_t, words_for
 
 
 cdef inline index_t rank_items(Worker* w, Node* node, const ItemFacts* old,
@@ -70,7 +71,7 @@ cdef inline int shrink_rows(Worker* w, Node* node, const double* ceilings) excep
 cdef inline bint shrinking_pays(const Worker* w, const Node* node, bint peeled) noexcept nogil:
     """With masks a node can do without rows of its own. It takes them if much lies below it."""
     cdef const Rows* rows = &node.projection.rows
-    cdef double count = node.extension_count, below = 0
+    cdef double count = node.extension_count, below = 0, ratio = 2.5
     cdef index_t i
     if w.rules.eager:
         return node.length % 3 == 0
@@ -80,16 +81,18 @@ cdef inline bint shrinking_pays(const Worker* w, const Node* node, bint peeled) 
         return False
     for i in range(node.extension_count):
         below += node.extensions[i].support
-    # After peeling, new rows also bring tighter bounds.
+    # After peeling, new rows also bring tighter bounds. Masks of one word leave little to gain.
+    if peeled or node.projection.masks.words > 1 or rows.has_itemsets:
+        ratio = 0.05 if peeled else 0.6
     return (below > (5.0 if peeled else 20.0) * w.rules.minsup
-            and below > (0.05 if peeled else 0.6) * suffix_events(rows, &node.chain))
+            and below > ratio * suffix_events(rows, &node.chain))
 
 
 cdef inline bint masks_pay(const Worker* w, const Rows* rows) noexcept nogil:
     """An index may take a fixed multiple of the rows' own size; less once that is large."""
     cdef size_t events = rows.events
-    return (w.rules.use_masks and rows.longest <= LONGEST_MASKED_ROW
-            and masks_size(rows) <= min(200.0 * events, 16e6 + 24 * events))
+    return (w.rules.use_masks and rows.longest <= LONGEST_INDEXED_ROW
+            and masks_size(rows) + cells_size(rows) <= min(200.0 * events, 16e6 + 24 * events))
 
 
 cdef inline int note_survivors(Node* node) except -1 nogil:
@@ -119,6 +122,7 @@ cdef inline int prepare_children(Worker* w, Node* node, const double* ceilings) 
         own.has_masks = masks_pay(w, &own.rows)
         if own.has_masks:
             build_masks(&own.masks, &own.rows)
+            build_cells(&own.cells, &own.rows)
         else:
             find_spans(&w.scan, &own.rows, &node.chain, 0)
     if not node.projection.has_masks:

@@ -88,7 +88,7 @@ cdef class Index:
     cdef int extend(self, Chain* child, const Chain* parent, step_t step, index_t gap) except -1:
         """An item that the database does not have matches nothing."""
         cdef index_t code = step & ITEM_BITS, count = 0, repeats = 0
-        cdef Growth g = Growth(child, parent, &self.rows, NULL, step & S_STEP != 0,
+        cdef Growth g = Growth(child, parent, &self.rows, step & S_STEP != 0,
                                0 if parent == &self.empty else gap, False, self.scratch, 0)
         if code < self.rows.items:
             count, repeats = self.pair_up(parent, code), self.rows.facts[code + 1].repeats

@@ -15,3 +15,13 @@ cdef struct Extension:
     step_t step
     index_t support
     index_t slot     # which bitmap lists the sequences that hold it
+
+cdef struct Cell:
+    # One occurrence of an item. _avx2.h relies on this layout.
+    double share
+    index_t previous     # as in `Event`
+    index_t at           # its position
+
+
+cdef inline size_t words_for(size_t bits) noexcept nogil:
+    return (bits + 63) >> 6

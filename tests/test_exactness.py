@@ -1,6 +1,7 @@
 """Every variant, kernel, fast path and option against the brute-force reference."""
 
 import functools
+import random
 from fractions import Fraction
 
 import pytest
@@ -89,6 +90,30 @@ def test_wide_databases(itemset_size, items, stress, kernel):
             with switches(kernel, stress):
                 result = sumu.mine(db, minsup, minuo, variant=variant, max_length=5, threads=2)
             assert_same(result, expected)
+
+
+@functools.cache
+def repetitive_case(rising):
+    """Sequences hold an item from none to a dozen times. Rising utilities keep every link."""
+    rng = random.Random(rising)
+
+    def sequence():
+        utilities = [rng.choice((0, 1, 1, 2, 9, 30)) for _ in range(rng.randint(1, 14))]
+        utilities = sorted(utilities) if rising else utilities
+        return [{rng.choice((0, 0, 0, 1, 1, 2)): utility} for utility in utilities]
+
+    sequences = [sequence() for _ in range(150)]
+    return sequences, reference.mine(sequences, 1, max_length=4)
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("copies", [1, 150], ids=["one block of rows", "several"])
+@pytest.mark.parametrize("rising", [False, True])
+def test_items_that_repeat(rising, copies, kernel):
+    sequences, expected = repetitive_case(rising)
+    with switches(kernel):
+        result = sumu.mine(from_lists(sequences * copies), 1, 0, max_length=4)
+    assert_same(result, [(pattern, copies * support, uo) for pattern, support, uo in expected])
 
 
 @pytest.mark.parametrize("seed", range(12))
