@@ -63,18 +63,28 @@ cdef inline double best_uo(const Chain* chain, index_t entry) noexcept nogil:
     return best
 
 
-cdef inline void fill_uo_table(Chain* chain, double total) noexcept nogil:
-    """Set uo(t), given the plain sum of uo(t, s) in the order of the entries.
+cdef inline double sum_of_best(const Chain* chain, Py_ssize_t begin, Py_ssize_t end,
+                               bint rising) noexcept nogil:
+    cdef double total = 0
+    cdef Py_ssize_t entry
+    for entry in range(begin, end):
+        total += chain.uo[chain.first[entry + 1] - 1] if rising else best_uo(chain, entry)
+    return total
 
-    A plain sum of n terms is off by up to n * 1e-16 of itself. Long ones are therefore redone
-    with Kahan's compensation, so that a tie stays a tie in a database of any size.
+
+cdef inline void fill_uo_table(Chain* chain, double total, bint rising) noexcept nogil:
+    """Set uo(t), given the plain sum of uo(t, s) in the order of the entries. `rising` says that
+    each entry's last link is its best.
+
+    A plain sum of n terms is off by up to n * 1e-16 of itself. Long ones are therefore redone in
+    blocks, which are added with Kahan's compensation: a tie stays a tie in a database of any size.
     """
     cdef double lost = 0, term, ahead
-    cdef index_t entry
+    cdef Py_ssize_t begin
     if chain.support > 8192:
         total = 0
-        for entry in range(chain.support):
-            term = best_uo(chain, entry) - lost
+        for begin in range(0, chain.support, 32):
+            term = sum_of_best(chain, begin, min(begin + 32, chain.support), rising) - lost
             ahead = total + term
             lost = (ahead - total) - term
             total = ahead

@@ -64,7 +64,7 @@ cdef inline int extend(Worker* w, Node* node, Node* parent,
         pairs = parent.columns.of[extension - parent.extensions]
         total = (extend_mostly_once(&g, pairs, extension.support) if sure
                  else extend_checked(&g, pairs, extension.support))
-    fill_uo_table(&node.chain, total)
+    fill_uo_table(&node.chain, total, g.drop_dominated)
     node.parent, node.projection = parent, projection
     node.length = parent.length + 1
     node.step = w.path[parent.length] = step_by_code(parent, extension.step)

@@ -93,7 +93,7 @@ cdef class Index:
         if code < self.rows.items:
             count, repeats = self.pair_up(parent, code), self.rows.facts[code + 1].repeats
         reserve_chain(child, count, count + repeats)
-        fill_uo_table(child, extend_checked(&g, self.pairs, count))
+        fill_uo_table(child, extend_checked(&g, self.pairs, count), False)
         return 0
 
     cdef index_t itemset_at(self, index_t row, index_t at) noexcept:
