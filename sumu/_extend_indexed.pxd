@@ -9,6 +9,28 @@ from sumu._platform cimport lowest_bit
 from sumu._types cimport Cell, index_t, word_t, words_for
 
 
+cdef inline double s_extend_rising_in(Growth* g, const Cell* last, size_t link) noexcept nogil:
+    """`s_extend_in` under `drop_dominated`: uo never falls from link to link, so the nearest is
+    best. The links of later rows lie beyond every occurrence in this one."""
+    cdef Chain child = g.child[0], parent = g.parent[0]
+    cdef const Cell* cell = last
+    cdef Py_ssize_t links = g.links
+    cdef double best = -1, uo
+    while cell.previous > parent.at[link]:
+        cell -= 1
+    while cell <= last:
+        while parent.at[link + 3] < cell.at:
+            link += 3
+        link += (parent.at[link + 1] < cell.at) + (parent.at[link + 2] < cell.at)
+        uo = parent.uo[link] + cell.share
+        child.at[links], child.uo[links] = cell.at, uo
+        links += uo > best
+        best = max(best, uo)
+        cell += 1
+    g.links = links
+    return best
+
+
 cdef inline double extend_once(Growth* g, const Cells* cells, const word_t* bitmap,
                                index_t item) noexcept nogil:
     """If each entry has one link and the item never repeats, each has one match."""
@@ -58,34 +80,13 @@ cdef inline double extend_seldom_twice(Growth* g, const Cells* cells, const word
                 links += 1
             else:
                 g.links = links
-                best = extend_in(g, Pair(entry, cell.at))
+                best = (s_extend_rising_in(g, cell, link) if g.drop_dominated
+                        else extend_in(g, Pair(entry, cell.at)))
                 links = g.links
             total += best
             n += 1
     close_chain(g.child, n, links)
     return total
-
-
-cdef inline double s_extend_rising_in(Growth* g, const Cell* last, size_t link) noexcept nogil:
-    """`s_extend_in` under `drop_dominated`: uo never falls from link to link, so the nearest is
-    best. The links of later rows lie beyond every occurrence in this one."""
-    cdef Chain child = g.child[0], parent = g.parent[0]
-    cdef const Cell* cell = last
-    cdef Py_ssize_t links = g.links
-    cdef double best = -1, uo
-    while cell.previous > parent.at[link]:
-        cell -= 1
-    while cell <= last:
-        while parent.at[link + 3] < cell.at:
-            link += 3
-        link += (parent.at[link + 1] < cell.at) + (parent.at[link + 2] < cell.at)
-        uo = parent.uo[link] + cell.share
-        child.at[links], child.uo[links] = cell.at, uo
-        links += uo > best
-        best = max(best, uo)
-        cell += 1
-    g.links = links
-    return best
 
 
 cdef inline double extend_rising(Growth* g, const Cell* cells, const Pair* pairs, size_t count,

@@ -90,9 +90,10 @@ cdef inline bint shrinking_pays(const Worker* w, const Node* node, bint peeled) 
 
 cdef inline bint masks_pay(const Worker* w, const Rows* rows) noexcept nogil:
     """An index may take a fixed multiple of the rows' own size; less once that is large."""
-    cdef size_t events = rows.events
+    cdef double events = rows.events
+    cdef double allowed = min(200 * events, max(16e6 + 24 * events, 56 * events))
     return (w.rules.use_masks and rows.longest <= LONGEST_INDEXED_ROW
-            and masks_size(rows) + cells_size(rows) <= min(200.0 * events, 16e6 + 24 * events))
+            and masks_size(rows) + cells_size(rows) <= allowed)
 
 
 cdef inline int note_survivors(Node* node) except -1 nogil:
