@@ -117,7 +117,7 @@ SUMU_AVX2 static inline sumu_matches sumu_match(const double *cells, const int32
 SUMU_AVX2 static size_t sumu_extend_by_fours_avx2(
     const int32_t *pairs, size_t i, size_t count, const double *cells, const int32_t *row,
     const int32_t *first, const int32_t *at, const double *uo, int32_t *to_row, int32_t *to_first,
-    int32_t *to_at, double *to_uo, ptrdiff_t *links, double *total) {
+    int32_t *to_at, double *to_uo, ptrdiff_t *links, double *total, int32_t *first_cells) {
     enum { STAGED = 32, LOOK_AHEAD = 12 };
     sumu_matches staged[STAGED], *end;
     __m256d sum = _mm256_set1_pd(*total); /* its last lane counts */
@@ -141,6 +141,7 @@ SUMU_AVX2 static size_t sumu_extend_by_fours_avx2(
                                                   _mm256_max_pd(_mm256_loadu_pd(lanes - 2), _mm256_loadu_pd(lanes - 3)));
             const unsigned kept = _mm256_movemask_pd(_mm256_cmp_pd(m->uo, earlier, _CMP_GT_OQ));
             sum = _mm256_add_pd(sum, _mm256_max_pd(m->uo, earlier));
+            first_cells[i] = pairs[2 * i + 1] - 3 + __builtin_ctz(kept);
             to_first[i++] = (int32_t)n;
             _mm256_storeu_si256((__m256i *)(to_uo + n), sumu_pack(_mm256_castpd_si256(m->uo), sumu_pack_whole[kept]));
             _mm_storeu_si128((__m128i *)(to_at + n), _mm256_castsi256_si128(sumu_pack(m->at, sumu_pack_upper[kept])));

@@ -4,7 +4,7 @@ from sumu._cells cimport pairs_of_bitmap
 from sumu._chain cimport has_single_links
 from sumu._holders cimport holders_of_pairs, holders_of_spans, lay_out_holders
 from sumu._kernels cimport sift
-from sumu._masks cimport Masks, add_later_links, gather
+from sumu._masks cimport Masks, add_later_links, gather, gather_cells
 from sumu._memory cimport capacity, reserve
 from sumu._node cimport Node, Rules, Worker
 from sumu._peel cimport Peeling, peel, prune_by_partners, start_peeling, tpuo_reaches, tsuo_reaches
@@ -36,6 +36,9 @@ cdef inline word_t gather_word(Worker* w, const Node* node, size_t word, bint is
                                index_t begin, index_t end) noexcept nogil:
     cdef const Masks* masks = &node.projection.masks
     cdef const Rows* rows = &node.projection.rows
+    if not rows.has_itemsets:
+        return gather_cells(w.masks, masks.later + word * node.projection.cells.count,
+                            w.first_cells, begin, end)
     cdef const word_t* table = (masks.later if is_s else masks.within) + word
     cdef word_t seen = gather(w.masks, table, masks.words, rows, &node.chain, begin, end)
     if is_s or has_single_links(&node.chain):

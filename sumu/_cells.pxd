@@ -16,8 +16,8 @@ cdef enum:
 
 cdef struct Cells:
     # Rows form blocks of 2 ** shift, few enough that 16 bits number an item's cells in a block.
-    size_t rows, blocks, shift
-    Cell* cell         # item by item, positions ascending
+    size_t count, rows, blocks, shift
+    Cell* cell         # one for each row's start, unset; then item by item, positions ascending
     index_t* base      # [item][block]: its first cell there
     uint16_t* last     # [item][row]: its last cell there, from `base`; unset if it has none
     index_t* cursors   # while building: each item's next cell, then each one's `base`
@@ -53,7 +53,7 @@ cdef inline void release_cells(Cells* cells) noexcept nogil:
 
 cdef inline int build_cells(Cells* cells, const Rows* rows) except -1 nogil:
     cdef size_t count = rows.count, items = rows.items + 1, shift = block_shift(rows)
-    cdef size_t block, row, item, n = 0
+    cdef size_t block, row, item, n = count
     cdef Py_ssize_t q
     cdef const Event* event = rows.event
     cells.rows, cells.shift, cells.blocks = count, shift, (count >> shift) + 1
@@ -69,6 +69,7 @@ cdef inline int build_cells(Cells* cells, const Rows* rows) except -1 nogil:
         memset(cell + n, 0, BLANKS * sizeof(Cell))
         cursors[item] = n + BLANKS
         n += BLANKS + rows.facts[item].occurrences
+    cells.count = n
     for block in range(cells.blocks):
         for item in range(items):
             cells.base[item * cells.blocks + block] = bases[item] = cursors[item]
@@ -106,6 +107,13 @@ cdef inline void pairs_of_bitmap(Pair* pairs, const Cells* cells, const Chain* c
             bits &= bits - 1
             pairs.entry, pairs.last = entry, last_cell(of, row[entry])
             pairs += 1
+
+
+cdef inline size_t cell_at(const Cell* cells, size_t last, index_t position) noexcept nogil:
+    """The cell of a position, from the last cell of its item and row."""
+    while cells[last].at > position:
+        last -= 1
+    return last
 
 
 cdef inline void name_positions(Pair* pairs, index_t count, const Cells* cells) noexcept nogil:

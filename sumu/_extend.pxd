@@ -20,6 +20,7 @@ cdef struct Growth:
     bint drop_dominated
     index_t* scratch     # room for twice the longest row
     Py_ssize_t links     # of the child, so far
+    index_t* first_cells  # see `Worker`; only the functions for an index fill it
 
 
 cdef inline index_t* occurrences(Growth* g, index_t last, index_t after) noexcept nogil:

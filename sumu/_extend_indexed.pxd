@@ -1,9 +1,10 @@
 # The `extend_*` functions for a projection with an index: they take an extension's bitmap of
-# entries, each of which must hold a match, and read its item's cells.
-from sumu._cells cimport Cells, ItemCells, cells_of, last_cell
+# entries, or the pairs made from it, and read its item's cells. They also fill `first_cells`.
+# In all but `extend_within_gap`, each entry must hold a match.
+from sumu._cells cimport Cells, ItemCells, cell_at, cells_of, last_cell, name_positions
 from sumu._chain cimport Chain, close_chain
 from sumu._columns cimport Pair
-from sumu._extend cimport Growth, extend_in
+from sumu._extend cimport Growth, extend_checked, extend_in
 from sumu._kernels cimport extend_by_fours
 from sumu._platform cimport lowest_bit
 from sumu._types cimport Cell, index_t, word_t, words_for
@@ -40,6 +41,7 @@ cdef inline double extend_once(Growth* g, const Cells* cells, const word_t* bitm
     cdef size_t w, entry, row, n = 0
     cdef word_t bits
     cdef double total = 0, uo
+    cdef index_t* first_cells = g.first_cells
     for w in range(words_for(parent.support)):
         bits = bitmap[w]
         while bits:
@@ -47,6 +49,7 @@ cdef inline double extend_once(Growth* g, const Cells* cells, const word_t* bitm
             bits &= bits - 1
             row = parent.row[entry]
             cell = of.cell + last_cell(of, row)
+            first_cells[n] = cell - of.cell
             uo = parent.uo[entry] + cell.share
             child.row[n], child.first[n], child.at[n], child.uo[n] = row, n, cell.at, uo
             total += uo
@@ -66,6 +69,7 @@ cdef inline double extend_seldom_twice(Growth* g, const Cells* cells, const word
     cdef size_t w, entry, row, link, n = 0, links = 0
     cdef word_t bits
     cdef double total = 0, best
+    cdef index_t* first_cells = g.first_cells
     for w in range(words_for(parent.support)):
         bits = bitmap[w]
         while bits:
@@ -77,11 +81,13 @@ cdef inline double extend_seldom_twice(Growth* g, const Cells* cells, const word
             if cell.previous <= parent.at[link] and parent.at[link + 1] > cell.at:
                 best = parent.uo[link] + cell.share
                 child.at[links], child.uo[links] = cell.at, best
+                first_cells[n] = cell - of.cell
                 links += 1
             else:
                 g.links = links
                 best = (s_extend_rising_in(g, cell, link) if g.drop_dominated
                         else extend_in(g, Pair(entry, cell.at)))
+                first_cells[n] = cell_at(of.cell, cell - of.cell, child.at[links])
                 links = g.links
             total += best
             n += 1
@@ -96,11 +102,27 @@ cdef inline double extend_rising(Growth* g, const Cell* cells, const Pair* pairs
     cdef double total = 0
     while True:
         if avx2:
-            i = extend_by_fours(g.child, g.parent, cells, pairs, i, count, &g.links, &total)
+            i = extend_by_fours(g.child, g.parent, cells, pairs, i, count, &g.links, &total,
+                                g.first_cells)
         if i == count:
             break
         g.child.row[i], g.child.first[i] = g.parent.row[pairs[i].entry], g.links
         total += s_extend_rising_in(g, cells + pairs[i].last, g.parent.first[pairs[i].entry])
+        g.first_cells[i] = cell_at(cells, pairs[i].last, g.child.at[g.child.first[i]])
         i += 1
     close_chain(g.child, count, g.links)
+    return total
+
+
+cdef inline double extend_within_gap(Growth* g, const Cells* cells, Pair* pairs, index_t count,
+                                     index_t item) noexcept nogil:
+    """`extend_checked`, for pairs that name cells."""
+    cdef const Chain* child = g.child
+    cdef ItemCells of = cells_of(cells, item)
+    cdef index_t entry
+    name_positions(pairs, count, cells)
+    cdef double total = extend_checked(g, pairs, count)
+    for entry in range(child.support):
+        g.first_cells[entry] = cell_at(of.cell, last_cell(of, child.row[entry]),
+                                       child.at[child.first[entry]])
     return total

@@ -15,7 +15,8 @@ cdef extern from "_avx2.h" nogil:
     size_t extend_by_fours_avx2 "sumu_extend_by_fours_avx2"(
         const index_t* pairs, size_t i, size_t count, const double* cells, const index_t* row,
         const index_t* first, const index_t* at, const double* uo, index_t* to_row,
-        index_t* to_first, index_t* to_at, double* to_uo, Py_ssize_t* links, double* total)
+        index_t* to_first, index_t* to_at, double* to_uo, Py_ssize_t* links, double* total,
+        index_t* first_cells)
 
 
 cdef inline void transpose_bits(word_t* block) noexcept nogil:
@@ -95,7 +96,7 @@ cdef inline index_t list_partners(bint avx2, index_t* out, const word_t* own,
 
 cdef inline size_t extend_by_fours(Chain* child, const Chain* parent, const Cell* cells,
                                    const Pair* pairs, size_t i, size_t count, Py_ssize_t* links,
-                                   double* total) noexcept nogil:
+                                   double* total, index_t* first_cells) noexcept nogil:
     """AVX2 only. Does what `s_extend_rising_in`, its portable twin, does for the pairs from i on,
     up to one that needs more than four links or occurrences. Returns where it stopped.
 
@@ -104,4 +105,4 @@ cdef inline size_t extend_by_fours(Chain* child, const Chain* parent, const Cell
     """
     return extend_by_fours_avx2(&pairs.entry, i, count, &cells.share, parent.row, parent.first,
                                 parent.at, parent.uo, child.row, child.first, child.at, child.uo,
-                                links, total)
+                                links, total, first_cells)

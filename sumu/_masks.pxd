@@ -2,6 +2,7 @@
 # the sequences are.
 from libc.string cimport memset
 
+from sumu._cells cimport Cells
 from sumu._chain cimport Chain, has_single_links
 from sumu._memory cimport release, reserve
 from sumu._rows cimport Event, Rows
@@ -9,7 +10,8 @@ from sumu._types cimport index_t, word_t, words_for
 
 cdef struct Masks:
     # An index of one projected database. Bit i of a mask stands for item i. Without
-    # `has_itemsets`, a position serves as the number of its itemset.
+    # `has_itemsets`, `later` is [word][cell]: a pattern's links all hold its last item, so their
+    # masks lie close together.
     size_t words
     word_t* later      # [itemset][word]: the items in later itemsets of the sequence
     word_t* within     # [itemset][word]: the itemset's own items; only if `has_itemsets`
@@ -29,17 +31,26 @@ cdef inline void release_masks(Masks* masks) noexcept nogil:
     release(&masks.within)
 
 
-cdef inline void mask_positions(word_t* later, size_t words, const Event* event, Py_ssize_t begin,
-                                Py_ssize_t end) noexcept nogil:
-    """Fill `later` for a row in which each position is an itemset."""
-    cdef Py_ssize_t q
-    cdef size_t w
+cdef inline void mask_cells(Masks* masks, Cells* cells, const Rows* rows,
+                            index_t* cell_at) noexcept nogil:
+    """Fill `later` for rows without itemsets, winding the cursors of `build_cells` back."""
+    cdef const Event* event
+    cdef index_t* cursors = cells.cursors
+    cdef word_t* later
+    cdef Py_ssize_t row, q, length
+    cdef size_t w, words = masks.words, count = cells.count
     cdef word_t seen
-    for w in range(words):
-        seen = 0
-        for q in range(end - 1, begin - 1, -1):
-            later[q * words + w] = seen
-            seen |= <word_t>(<size_t>event[q].item >> 6 == w) << (event[q].item & 63)
+    for row in range(rows.count - 1, -1, -1):
+        event, length = rows.event + rows.start[row], rows.start[row + 1] - rows.start[row]
+        for q in range(length - 1, 0, -1):
+            cursors[event[q].item] -= 1
+            cell_at[q] = cursors[event[q].item]
+        cell_at[0] = row
+        for w in range(words):
+            later, seen = masks.later + w * count, 0
+            for q in range(length - 1, -1, -1):
+                later[cell_at[q]] = seen
+                seen |= <word_t>(<size_t>event[q].item >> 6 == w) << (event[q].item & 63)
 
 
 cdef inline void mask_itemsets(Masks* masks, const Rows* rows, Py_ssize_t begin,
@@ -59,22 +70,31 @@ cdef inline void mask_itemsets(Masks* masks, const Rows* rows, Py_ssize_t begin,
         later[q] = later[q + words] | within[q + words]
 
 
-cdef inline int build_masks(Masks* masks, const Rows* rows) except -1 nogil:
-    cdef Py_ssize_t row, begin, end
-    cdef const Event* event = rows.event
+cdef inline int build_masks(Masks* masks, Cells* cells, const Rows* rows,
+                            index_t* scratch) except -1 nogil:
+    """Call it right after `build_cells`. `scratch` has room for the longest row."""
+    cdef Py_ssize_t row
     masks.words = words_for(rows.items + 1)
+    if not rows.has_itemsets:
+        reserve(&masks.later, cells.count * masks.words, sizeof(word_t))
+        mask_cells(masks, cells, rows, scratch)
+        return 0
     reserve(&masks.later, itemset_count(rows) * masks.words, sizeof(word_t))
-    if rows.has_itemsets:
-        reserve(&masks.within, itemset_count(rows) * masks.words, sizeof(word_t))
+    reserve(&masks.within, itemset_count(rows) * masks.words, sizeof(word_t))
     for row in range(rows.count):
-        begin, end = rows.start[row], rows.start[row + 1]
-        if rows.has_itemsets:
-            mask_itemsets(masks, rows, begin, end)
-        elif masks.words == 1:
-            mask_positions(masks.later, 1, event, begin, end)
-        else:
-            mask_positions(masks.later, masks.words, event, begin, end)
+        mask_itemsets(masks, rows, rows.start[row], rows.start[row + 1])
     return 0
+
+
+cdef inline word_t gather_cells(word_t* out, const word_t* table, const index_t* first_cells,
+                                Py_ssize_t begin, Py_ssize_t end) noexcept nogil:
+    """`gather` for rows without itemsets."""
+    cdef Py_ssize_t entry
+    cdef word_t mask, seen = 0
+    for entry in range(begin, end):
+        out[entry] = mask = table[first_cells[entry]]
+        seen |= mask
+    return seen
 
 
 cdef inline word_t gather(word_t* out, const word_t* table, size_t words, const Rows* rows,
@@ -83,12 +103,11 @@ cdef inline word_t gather(word_t* out, const word_t* table, size_t words, const 
     cdef const index_t* at = chain.at
     cdef const index_t* first = chain.first
     cdef const index_t* itemset = rows.itemset
-    cdef bint single = has_single_links(chain), has_itemsets = rows.has_itemsets
-    cdef Py_ssize_t entry, q
+    cdef bint single = has_single_links(chain)
+    cdef Py_ssize_t entry
     cdef word_t mask, seen = 0
     for entry in range(begin, end):
-        q = at[entry if single else first[entry]]
-        out[entry] = mask = table[(itemset[q] if has_itemsets else q) * words]
+        out[entry] = mask = table[itemset[at[entry if single else first[entry]]] * words]
         seen |= mask
     return seen
 

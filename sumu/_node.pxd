@@ -82,6 +82,7 @@ cdef struct Worker:
     Pair* pairs
     Holders holders
     Peeling peeling
+    index_t* first_cells    # with masks: per entry of the newest chain, its first link's cell
     word_t* masks
     index_t* scratch
 
@@ -113,6 +114,7 @@ cdef inline Node* spare_node(Worker* w, index_t length) except NULL nogil:
 cdef inline int reserve_scratch(Worker* w, const Rows* root) except -1 nogil:
     """No projection has more items or rows than the root, nor a longer row."""
     reserve(&w.pairs, root.count + LOOK_AHEAD, sizeof(Pair))
+    reserve(&w.first_cells, root.count, sizeof(index_t))
     reserve(&w.masks, 64 * (words_for(root.count) + 1), sizeof(word_t))
     reserve(&w.scratch, 2 * <size_t>root.longest, sizeof(index_t))
     return reserve_scan(&w.scan, root.items)
@@ -124,6 +126,7 @@ cdef inline void release_worker(Worker* w) noexcept nogil:
         free_node(w.levels[i].spare)
     release(&w.levels)
     release(&w.path)
+    release(&w.first_cells)
     release(&w.masks)
     release(&w.scratch)
     release_found(&w.found)

@@ -1,11 +1,16 @@
 # HOUSP-Search: depth-first pattern growth on an explicit stack.
 from sumu._candidates cimport bitmap_of, find_candidates
-from sumu._cells cimport Cells, name_positions, pairs_of_bitmap
+from sumu._cells cimport Cells, pairs_of_bitmap
 from sumu._chain cimport Chain, fill_uo_table, has_single_links, release_chain, reserve_chain
 from sumu._columns cimport Pair
 from sumu._constraints cimport can_grow, can_meet_requirements, meets_constraints
 from sumu._extend cimport Growth, extend_checked, extend_mostly_once
-from sumu._extend_indexed cimport extend_once, extend_rising, extend_seldom_twice
+from sumu._extend_indexed cimport (
+    extend_once,
+    extend_rising,
+    extend_seldom_twice,
+    extend_within_gap,
+)
 from sumu._found cimport add_pattern, found_size
 from sumu._leaders cimport offer
 from sumu._node cimport CONTINUE, STOP, Level, Node, Projection, Worker, spare_node
@@ -40,8 +45,7 @@ cdef inline double extend_by_index(Worker* w, Growth* g, const Node* parent,
     pairs_of_bitmap(w.pairs, cells, g.parent, bitmap, item)
     if sure:
         return extend_rising(g, cells.cell, w.pairs, extension.support, w.rules.avx2)
-    name_positions(w.pairs, extension.support, cells)
-    return extend_checked(g, w.pairs, extension.support)
+    return extend_within_gap(g, cells, w.pairs, extension.support, item)
 
 
 cdef inline int extend(Worker* w, Node* node, Node* parent,
@@ -52,7 +56,7 @@ cdef inline int extend(Worker* w, Node* node, Node* parent,
     cdef double total
     cdef Growth g
     g.child, g.parent, g.rows = &node.chain, &parent.chain, &projection.rows
-    g.scratch, g.links = w.scratch, 0
+    g.scratch, g.links, g.first_cells = w.scratch, 0, w.first_cells
     g.is_s, g.gap = extension.step >= S_STEP, w.rules.gap if parent.length else 0
     g.drop_dominated = not numbers_itemsets(g.rows)
     cdef bint sure = not (g.gap and g.is_s) or w.rules.window  # that each pair holds a match

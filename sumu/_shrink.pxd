@@ -113,6 +113,7 @@ cdef inline int note_survivors(Node* node) except -1 nogil:
 cdef inline int prepare_children(Worker* w, Node* node, const double* ceilings) except -1 nogil:
     """Leave the node ready for any thread to extend it."""
     cdef Projection* own = &node.own
+    cdef index_t row
     # An item that is rare within the window here may be frequent further on: nothing shrinks.
     # Nor does it for children that may not grow.
     cdef bint shrink = not w.rules.window and node.length + 1 < w.rules.max_length and (
@@ -122,8 +123,10 @@ cdef inline int prepare_children(Worker* w, Node* node, const double* ceilings) 
             shrink_rows(w, node, ceilings)
         own.has_masks = masks_pay(w, &own.rows)
         if own.has_masks:
-            build_masks(&own.masks, &own.rows)
             build_cells(&own.cells, &own.rows)
+            build_masks(&own.masks, &own.cells, &own.rows, w.scratch)
+            for row in range(own.rows.count):  # each entry now begins at its row's start
+                w.first_cells[row] = row
         else:
             find_spans(&w.scan, &own.rows, &node.chain, 0)
     if not node.projection.has_masks:

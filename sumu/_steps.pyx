@@ -89,7 +89,8 @@ cdef class Index:
         """An item that the database does not have matches nothing."""
         cdef index_t code = step & ITEM_BITS, count = 0, repeats = 0
         cdef Growth g = Growth(child, parent, &self.rows, step & S_STEP != 0,
-                               0 if parent == &self.empty else gap, False, self.scratch, 0)
+                               0 if parent == &self.empty else gap, False, self.scratch, 0,
+                               NULL)
         if code < self.rows.items:
             count, repeats = self.pair_up(parent, code), self.rows.facts[code + 1].repeats
         reserve_chain(child, count, count + repeats)
