@@ -18,8 +18,12 @@ SCHEDULING = 0.002  # assumed seconds of the client's and scheduler's time for e
 
 
 def timed(db: sumu.SequenceDatabase, workers: int) -> tuple[float, int]:
-    local = LocalCluster(workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+    local = LocalCluster(
+        n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    )
     with local, Client(local) as client:
+        if (threads := sum(client.nthreads().values())) != workers:
+            raise SystemExit(f"error: asked for {workers} worker threads, but got {threads}")
         started = time.perf_counter()
         count = len(sumu.mine(db, MINSUP, MINUO, client=client))
         return time.perf_counter() - started, count
