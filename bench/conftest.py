@@ -24,7 +24,7 @@ def search(benchmark):
             return sum(map(len, found)), found.stats
 
         benchmark.group = f"{label}, minsup {minsup}{group}"
-        count, stats = benchmark.pedantic(run, rounds=3)
+        count, stats = benchmark.pedantic(run, rounds=7)
         benchmark.extra_info.update(stats)
         assert stats["complete"]
         return count

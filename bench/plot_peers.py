@@ -10,7 +10,7 @@ COLOURS = ("#9aa5b1", "#c8502d", "#e8a087", "#2d6ac8", "#87abe8")
 
 
 def main(out: str, *peers: str) -> None:
-    figure = Figure(figsize=(6 * len(peers), 4.2), layout="constrained")
+    figure = Figure(figsize=(6 * len(peers), 5.2), layout="constrained")
     for axes, peer in zip(figure.subplots(1, len(peers), squeeze=False)[0], peers, strict=True):
         title, _, file = peer.rpartition("=")
         results = json.loads(Path(file).read_text())

@@ -47,4 +47,4 @@ def test_loading_a_table(benchmark):
     columns = {"sequence": "CustomerID", "time": "InvoiceDate", "item": "StockCode"}
     columns |= {"quantity": "Quantity", "price": "UnitPrice"}
     benchmark.group = "online_retail.csv.gz"
-    assert len(benchmark.pedantic(sumu.read, (path,), columns, rounds=3)) == 4339
+    assert len(benchmark.pedantic(sumu.read, (path,), columns, rounds=7)) == 4339
