@@ -79,7 +79,10 @@ def main() -> None:
     points = {n: (generated_file(n), n // 1000, 0.1) for n in sizes}
     sweeps["sequences"].append(sweep("generated, minsup 0.1%, minuo 0.1", points))
     tables = [as_table(axis, result) for axis, results in sweeps.items() for result in results]
-    text = "Each cell: whole-process time on one thread, candidates, peak memory.\n\n"
+    text = (
+        "Each cell: whole-process time on one thread, candidates, peak memory.\n"
+        "bible and fifa have other utilities than the paper's, and so other pattern counts.\n\n"
+    )
     (RESULTS / "experiments.md").write_text(text + "\n".join(tables))
     for axis, results in sweeps.items():
         draw(axis, results)
