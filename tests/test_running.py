@@ -189,6 +189,8 @@ class Heap(ctypes.Structure):
     _fields_ = [("fields", ctypes.c_size_t * 10)]
 
 def in_use():
+    # CPython's attribute cache keeps thousands of names alive, which would look like a leak.
+    getattr(sys, "_clear_internal_caches", sys._clear_type_cache)()
     gc.collect()
     libc = ctypes.CDLL(None)
     if not hasattr(libc, "mallinfo2"):
@@ -207,7 +209,7 @@ print(after[0] - before[0], after[1] - before[1])
 """)
     heap_bytes, objects = map(int, done.stdout.split())
     assert heap_bytes < 100_000  # the smallest array of the core is 256 bytes
-    assert objects < 500
+    assert objects < 100  # one object lost a call would make 1,000
 
 
 @linux_only
