@@ -190,7 +190,7 @@ class Heap(ctypes.Structure):
 
 def in_use():
     # CPython's attribute cache keeps thousands of names alive, which would look like a leak.
-    getattr(sys, "_clear_internal_caches", sys._clear_type_cache)()
+    (getattr(sys, "_clear_internal_caches", None) or sys._clear_type_cache)()
     gc.collect()
     libc = ctypes.CDLL(None)
     if not hasattr(libc, "mallinfo2"):
