@@ -4,8 +4,8 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
 
-COMPILED := setup.py $(wildcard sumu/*.pyx sumu/*.pxd sumu/*.h sumu/io/*.pyx)
-CYTHON_FILES := $(wildcard sumu/*.pyx sumu/*.pxd sumu/io/*.pyx docs/examples/*.pyx tests/*.pyx)
+COMPILED := setup.py $(wildcard sumu/*.pyx sumu/*.pxd sumu/*/*.pyx sumu/*/*.pxd sumu/*/*.h)
+CYTHON_FILES := $(filter %.pyx %.pxd,$(COMPILED)) $(wildcard docs/examples/*.pyx tests/*/*.pyx)
 
 .PHONY: run build test lint sanitize bench experiments clean
 
@@ -54,4 +54,4 @@ experiments: build $(VENV)/dev
 	python -m bench.experiments
 
 clean:
-	rm -rf build dist *.egg-info $(VENV)/built sumu/*.so sumu/io/*.so
+	rm -rf build dist *.egg-info $(VENV)/built sumu/*.so sumu/*/*.so

@@ -23,8 +23,8 @@ extensions = [
     Extension(
         ".".join(source.with_suffix("").parts),
         [source.as_posix()],
-        include_dirs=["sumu"],
-        depends=[header.as_posix() for header in sorted(Path("sumu").glob("*.h"))],
+        include_dirs=["sumu/engine"],
+        depends=[header.as_posix() for header in sorted(Path("sumu").rglob("*.h"))],
         extra_compile_args=compile_args,
         extra_link_args=link_args,
     )

@@ -8,9 +8,9 @@ from distributed import Client, LocalCluster
 
 import sumu
 from bench.workloads import data_file
-from sumu.cluster import FIRST_SLICE, follow_ups
-from sumu.cluster_tasks import Job, search_branches
-from sumu.query import Query
+from sumu.search.cluster import FIRST_SLICE, follow_ups
+from sumu.search.cluster_tasks import Job, search_branches
+from sumu.search.query import Query
 
 NAME, MINSUP, MINUO = "retail", 22, 0.1
 ROUND_TRIP = 0.02  # assumed seconds from a task's end to the start of those that follow it

@@ -2,7 +2,7 @@
 
 import pytest
 
-from sumu.variants import VARIANTS
+from sumu.search.variants import VARIANTS
 
 SETTINGS = {"bible": 500, "fifa": 4000, "sign": 70, "syn10k": 14}
 

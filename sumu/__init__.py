@@ -5,14 +5,14 @@
 ...     print(pattern.itemsets, pattern.support, pattern.occupancy)
 """
 
+from sumu.api.fetching import fetch
+from sumu.api.generating import generate
+from sumu.api.mining import PatternStream, mine, stream
+from sumu.api.stepwise import Node, matches, score
+from sumu.base.errors import DataWarning, InputError
 from sumu.database import SequenceDatabase
-from sumu.errors import DataWarning, InputError
-from sumu.fetching import fetch
-from sumu.generating import generate
-from sumu.io.reading import read
-from sumu.mining import PatternStream, mine, stream
 from sumu.patterns import Pattern, Patterns
-from sumu.stepwise import Node, matches, score
+from sumu.readers.files import read
 
 __version__ = "0.1.0"
 

@@ -1,8 +1,8 @@
 from collections.abc import Iterable
 
-from sumu._hints import Batch, Branch
-from sumu._store import Store
-from sumu.query import Query
+from sumu.base.hints import Batch, Branch
+from sumu.engine._store import Store
+from sumu.search.query import Query
 
 def kernels() -> tuple[str, ...]: ...
 

@@ -4,12 +4,12 @@ from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetPointer
 from libc.math cimport INFINITY
 from libc.string cimport memset
 
-from sumu._constraints cimport keep_sequences_with
-from sumu._found cimport Found, add_patterns, as_batch, found_size, release_found
-from sumu._kernels cimport has_avx2
-from sumu._leaders cimport Leaders
-from sumu._memory cimport new_struct, release, reserve, reserve_zeroed
-from sumu._node cimport (
+from sumu.engine._constraints cimport keep_sequences_with
+from sumu.engine._found cimport Found, add_patterns, as_batch, found_size, release_found
+from sumu.engine._kernels cimport has_avx2
+from sumu.engine._leaders cimport Leaders
+from sumu.engine._memory cimport new_struct, release, reserve, reserve_zeroed
+from sumu.engine._node cimport (
     Node,
     Rules,
     Worker,
@@ -19,9 +19,9 @@ from sumu._node cimport (
     spare_node,
     visitor_t,
 )
-from sumu._platform cimport lock, monitor_destroy, monitor_init, notify, now, unlock, wait
-from sumu._rows cimport load_rows
-from sumu._schedule cimport (
+from sumu.engine._platform cimport lock, monitor_destroy, monitor_init, notify, now, unlock, wait
+from sumu.engine._rows cimport load_rows
+from sumu.engine._schedule cimport (
     DONE,
     WAITING,
     Agenda,
@@ -34,12 +34,12 @@ from sumu._schedule cimport (
     start_agenda,
     work,
 )
-from sumu._search cimport BATCH_BYTES, expand, extend, step_by_code
-from sumu._store cimport Sequences, Store
-from sumu._types cimport NO_LIMIT, index_t, step_t
-from sumu._watch cimport look, raise_signals
+from sumu.engine._search cimport BATCH_BYTES, expand, extend, step_by_code
+from sumu.engine._store cimport Sequences, Store
+from sumu.engine._types cimport NO_LIMIT, index_t, step_t
+from sumu.engine._watch cimport look, raise_signals
 
-from sumu.errors import SearchStopped
+from sumu.base.errors import SearchStopped
 
 
 def kernels():

@@ -1,13 +1,13 @@
 """The functions behind capi.pxd. Python code has no use for this module."""
 from cpython.pycapsule cimport PyCapsule_New, PyCapsule_SetContext
 
-from sumu._memory cimport release, reserve
-from sumu._types cimport ITEM_BITS, S_STEP, index_t, step_t
+from sumu.engine._memory cimport release, reserve
+from sumu.engine._types cimport ITEM_BITS, S_STEP, index_t, step_t
 
 from sumu.database import checked_database
-from sumu.errors import InputError
-from sumu.local import LocalRun
-from sumu.query import Query
+from sumu.base.errors import InputError
+from sumu.search.local import LocalRun
+from sumu.search.query import Query
 
 cdef struct Seen:
     const step_t* steps

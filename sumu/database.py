@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from sumu._store import Store, distinct_ids
-from sumu.errors import InputError, counted
+from sumu.base.errors import InputError, counted
+from sumu.engine._store import Store, distinct_ids
 from sumu.vocabulary import Vocabulary, natural_order
 
 TYPE_CHECKING = False
@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 
     from numpy.typing import ArrayLike
 
-    from sumu._hints import Array, File, FilePath, Floats, Item
-    from sumu._steps import Index
+    from sumu.base.hints import Array, File, FilePath, Floats, Item
+    from sumu.engine._cursor import Index
 
 
 class SequenceDatabase:
@@ -53,7 +53,7 @@ class SequenceDatabase:
         32-bit or 64-bit integers and float64 utilities are shared, not copied, so do not change
         them afterwards.
         """
-        from sumu.arrays import checked_arrays, checked_names
+        from sumu.base.arrays import checked_arrays, checked_names
 
         arrays = checked_arrays(items, utilities, itemset_offsets, sequence_offsets)
         db = build_database(**arrays, names=checked_names(names), sequence_ids=sequence_ids)
@@ -70,7 +70,7 @@ class SequenceDatabase:
         An itemset is `{item: utility}`, `[(item, utility), ...]`, or, with each utility 1,
         `[item, ...]` or a single item.
         """
-        from sumu.lists import flatten
+        from sumu.readers.lists import flatten
 
         return build_database(*flatten(sequences), sequence_ids)
 
@@ -95,9 +95,9 @@ class SequenceDatabase:
 
         The keywords are those of `sumu.read`.
         """
-        from sumu.io.frames import frame_columns
-        from sumu.tables.build import database_of
-        from sumu.tables.recipe import Recipe
+        from sumu.readers.frames import frame_columns
+        from sumu.readers.tables.build import database_of
+        from sumu.readers.tables.recipe import Recipe
 
         recipe = Recipe(
             sequence, item, time, utility, quantity, price,
@@ -122,28 +122,28 @@ class SequenceDatabase:
     @cached_property
     def items(self) -> Array:
         """Each event's item, or its index in `names`. Items ascend within an itemset."""
-        from sumu.arrays import column, read_only
+        from sumu.base.arrays import column, read_only
 
         return read_only(self._vocabulary.id_array[column(self._store.codes(), "i4")])
 
     @cached_property
     def utilities(self) -> Floats:
         """Each event's utility."""
-        from sumu.arrays import column
+        from sumu.base.arrays import column
 
         return column(self._store.utilities(), "f8")
 
     @cached_property
     def itemset_offsets(self) -> Array:
         """Where each itemset starts in `items`, and their total."""
-        from sumu.arrays import column
+        from sumu.base.arrays import column
 
         return column(self._store.itemset_offsets(), "i4")
 
     @cached_property
     def sequence_offsets(self) -> Array:
         """The first itemset of each sequence, and their total."""
-        from sumu.arrays import column
+        from sumu.base.arrays import column
 
         return column(self._store.sequence_offsets(), "i4")
 
@@ -159,19 +159,19 @@ class SequenceDatabase:
 
     @cached_property
     def _index(self) -> Index:
-        from sumu._steps import Index
+        from sumu.engine._cursor import Index
 
         return Index(self._store)
 
     def info(self) -> dict[str, Any]:
         """Statistics, and how many items are frequent at a range of supports."""
-        from sumu.describing import describe
+        from sumu.search.describing import describe
 
         return describe(self)
 
     def write(self, file: File) -> None:
         """Write an SPMF utility file. Names become numbers and `@ITEM` lines."""
-        from sumu.io.spmf import write_spmf
+        from sumu.readers.spmf import write_spmf
 
         write_spmf(self, file)
 
@@ -187,7 +187,7 @@ def build_database(
     """Build a database from contiguous buffers. This needs no numpy unless the ids are sparse."""
     ids = keys = distinct_ids(items)
     if ids is None or keys is None:
-        from sumu.arrays import rank_sparse_ids
+        from sumu.base.arrays import rank_sparse_ids
 
         ids, items = rank_sparse_ids(items)
         keys = list(range(len(ids)))

@@ -6,10 +6,10 @@ import operator
 from collections import namedtuple
 from functools import cached_property
 
-from sumu.checks import choice
-from sumu.errors import counted
-from sumu.notation import readable
-from sumu.steps import ITEM_BITS, S_STEP, batch_size, decode
+from sumu.base.checks import choice
+from sumu.base.encoding import ITEM_BITS, S_STEP, batch_size, decode
+from sumu.base.errors import counted
+from sumu.base.notation import readable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
     from matplotlib.figure import Figure
 
-    from sumu._hints import Array, Batch, File, FilePath, Floats, Ints, Itemsets
+    from sumu.base.hints import Array, Batch, File, FilePath, Floats, Ints, Itemsets
     from sumu.vocabulary import Vocabulary
 
     class _Fields(NamedTuple):
@@ -88,28 +88,28 @@ class Patterns:
         return Patterns, (self._batch, self._vocabulary, self._stats)
 
     def __repr__(self) -> str:
-        from sumu.display import as_text
+        from sumu.views.display import as_text
 
         return as_text(self)
 
     def _repr_html_(self) -> str:
-        from sumu.display import as_html
+        from sumu.views.display import as_html
 
         return as_html(self)
 
     def _column(self, number: int, dtype: str) -> Array:
-        from sumu.arrays import column
+        from sumu.base.arrays import column
 
         return column(self._batch[number], dtype)
 
     def _take(self, indices: Iterable[int]) -> Patterns:
-        from sumu._batches import take
+        from sumu.engine._batches import take
 
         return Patterns(take(self._batch, indices), self._vocabulary, self._stats)
 
     @cached_property
     def _starts(self) -> Ints:
-        from sumu.arrays import offsets_of
+        from sumu.base.arrays import offsets_of
 
         return offsets_of(self.length)
 
@@ -131,21 +131,21 @@ class Patterns:
     @cached_property
     def items(self) -> Array:
         """The items of all patterns, one after another, or their indices in `names`."""
-        from sumu.arrays import read_only
+        from sumu.base.arrays import read_only
 
         return read_only(self._vocabulary.id_array[self._column(0, "i4") & ITEM_BITS])
 
     @cached_property
     def itemset_offsets(self) -> Ints:
         """Where each itemset starts in `items`, and their total."""
-        from sumu.arrays import read_only, run_offsets
+        from sumu.base.arrays import read_only, run_offsets
 
         return read_only(run_offsets(self._column(0, "i4") >= S_STEP))
 
     @cached_property
     def pattern_offsets(self) -> Ints:
         """The first itemset of each pattern, and their total."""
-        from sumu.arrays import read_only
+        from sumu.base.arrays import read_only
 
         return read_only(self.itemset_offsets.searchsorted(self._starts))
 
@@ -178,7 +178,7 @@ class Patterns:
 
     def to_arrow(self) -> Any:
         """A pyarrow Table with the columns pattern, itemsets, length, support and occupancy."""
-        from sumu.io.arrow import ArrowConverter
+        from sumu.writers.arrow import ArrowConverter
 
         return ArrowConverter(self._vocabulary).table(self._batch)
 
@@ -198,12 +198,12 @@ class Patterns:
         By default a path's extension decides, and any other gives "spmf". A path is replaced
         only once the new file is whole.
         """
-        from sumu.io.writing import write_patterns
+        from sumu.writers.results import write_patterns
 
         write_patterns([self._batch], self._vocabulary, file, format)
 
     def plot(self, file: FilePath | None = None, *, top: int = 12) -> Figure:
         """Draw support against occupancy, and the `top` patterns by name."""
-        from sumu.plotting import plot
+        from sumu.views.plotting import plot
 
         return plot(self, file, top)

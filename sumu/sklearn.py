@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sumu.arrays import column, offsets_of
-from sumu.checks import choice
+from sumu.api.mining import mine
+from sumu.api.stepwise import score_by_sequence
+from sumu.base.arrays import column, offsets_of
+from sumu.base.checks import choice
+from sumu.base.errors import missing_extra
 from sumu.database import SequenceDatabase
-from sumu.errors import missing_extra
-from sumu.mining import mine
-from sumu.stepwise import score_by_sequence
 
 try:
     from scipy.sparse import csc_matrix
@@ -23,7 +23,7 @@ except ImportError as error:
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from sumu._hints import Array, Item, Threshold
+    from sumu.base.hints import Array, Item, Threshold
 
 __all__ = ["PatternTransformer"]
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 import operator
 from functools import cached_property
 
-from sumu.errors import InputError
+from sumu.base.errors import InputError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
 
-    from sumu._hints import Array, Item
+    from sumu.base.hints import Array, Item
 
 
 def natural_order(label: Item) -> tuple[int, int, str, str]:

@@ -6,7 +6,7 @@ from __future__ import annotations
 import argparse
 
 import sumu
-from sumu.fetching import DATA_SETS
+from sumu.api.fetching import DATA_SETS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

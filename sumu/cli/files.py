@@ -10,7 +10,7 @@ import sumu
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from sumu._hints import File
+    from sumu.base.hints import File
 
 INPUT_HELP = "an SPMF or cSPADE file, or a CSV, Parquet or xlsx table; - is standard input"
 FILE_FLAGS = {

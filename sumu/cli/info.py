@@ -5,8 +5,8 @@ from __future__ import annotations
 import argparse
 import json
 
+from sumu.base.notation import readable_item
 from sumu.cli import files
-from sumu.notation import readable_item
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

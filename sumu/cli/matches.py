@@ -13,10 +13,10 @@ import re
 import sys
 
 import sumu
+from sumu.base.errors import counted
+from sumu.base.notation import readable_item
 from sumu.cli import files
 from sumu.cli.terminal import note
-from sumu.errors import counted
-from sumu.notation import readable_item
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -15,12 +15,12 @@ import sys
 from contextlib import ExitStack
 
 import sumu
+from sumu.base.errors import counted
 from sumu.cli import files
 from sumu.cli.terminal import ProgressBar, flag_names, note
-from sumu.errors import counted
-from sumu.io.output import opened
-from sumu.io.writing import format_of
-from sumu.variants import VARIANTS
+from sumu.search.variants import VARIANTS
+from sumu.writers.output import opened
+from sumu.writers.results import format_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -82,7 +82,7 @@ def run(arguments: argparse.Namespace) -> None:
     with ExitStack() as stack:
         stack.callback(bar.clear)
         if arguments.scheduler:
-            from sumu.cluster import connect
+            from sumu.search.cluster import connect
 
             options["client"] = stack.enter_context(connect(arguments.scheduler))
         progress = bar if sys.stderr.isatty() else None
@@ -110,7 +110,7 @@ def _check(arguments: argparse.Namespace) -> None:
     files.check_outputs(arguments, arguments.output, arguments.stats, arguments.plot)
     format_of(files.destination(arguments.output), None)
     if arguments.plot:
-        from sumu.plotting import image_format
+        from sumu.views.plotting import image_format
 
         image_format(arguments.plot)
 
@@ -141,7 +141,7 @@ def _deliver(found: sumu.PatternStream, arguments: argparse.Namespace, bar: Prog
 
 
 def _show(batches: Iterable[sumu.Patterns], bar: ProgressBar) -> None:
-    from sumu.display import HEADER, table_row
+    from sumu.views.display import HEADER, table_row
 
     for number, batch in enumerate(filter(None, batches)):
         bar.clear()

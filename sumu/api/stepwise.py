@@ -1,0 +1,195 @@
+"""The caller's own patterns: their scores, their matches, and the search step by step."""
+
+from __future__ import annotations
+
+from collections import namedtuple
+
+from sumu.base.checks import minsup_count, optional_whole
+from sumu.base.encoding import ITEM_BITS, S_STEP, encode
+from sumu.base.errors import InputError
+from sumu.base.notation import itemsets_of, readable
+from sumu.database import checked_database
+from sumu.patterns import Patterns
+from sumu.vocabulary import as_item, natural_order
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from sumu.base.hints import Array, Batch, Floats, Item, Itemsets, PatternLike, Threshold
+    from sumu.database import SequenceDatabase
+    from sumu.engine._cursor import Step
+    from sumu.vocabulary import Vocabulary
+
+Match = namedtuple("Match", "sequence positions share")
+Bounds = namedtuple("Bounds", "peuo rsuo tpuo tsuo pes rss")
+
+
+def _gap(max_gap: int | None) -> int:
+    return min(optional_whole("max_gap", max_gap) or 0, (1 << 31) - 1)
+
+
+def score(
+    db: SequenceDatabase, patterns: Patterns | Iterable[PatternLike], *, max_gap: int | None = None
+) -> Patterns:
+    """The given patterns, in the same order, with their support and occupancy in `db`.
+
+    A pattern that does not occur has support 0 and occupancy 0.
+    """
+    return score_by_sequence(db, patterns, max_gap, False)[0]
+
+
+def score_by_sequence(
+    db: SequenceDatabase,
+    patterns: Patterns | Iterable[PatternLike],
+    max_gap: int | None,
+    by_sequence: bool = True,
+) -> tuple[Patterns, bytes, bytes]:
+    """Also, pattern after pattern, the sequences that contain it and its share of each."""
+    from sumu.engine import _cursor
+
+    batch, vocabulary = _in_codes_of(checked_database(db), patterns)
+    support, occupancy, rows, shares = _cursor.score(db._index, batch, _gap(max_gap), by_sequence)
+    return Patterns((batch[0], batch[1], support, occupancy), vocabulary), rows, shares
+
+
+def _in_codes_of(
+    db: SequenceDatabase, patterns: Patterns | Iterable[PatternLike]
+) -> tuple[Batch, Vocabulary]:
+    from array import array
+
+    if isinstance(patterns, str):
+        raise InputError(f"expected a list of patterns, not the text {patterns!r:.60}")
+    if isinstance(patterns, Patterns) and patterns._vocabulary is db._vocabulary:
+        return patterns._batch, db._vocabulary
+    listed = [itemsets_of(pattern) for pattern in patterns]
+    vocabulary = db._vocabulary.including(
+        item for itemsets in listed for items in itemsets for item in items
+    )
+    steps, lengths = array("i"), array("i")
+    for itemsets in listed:
+        encoded = encode(itemsets, vocabulary)
+        steps.extend(encoded)
+        lengths.append(len(encoded))
+    unknown = bytes(8 * len(lengths))
+    return (steps.tobytes(), lengths.tobytes(), unknown, unknown), vocabulary
+
+
+def matches(
+    db: SequenceDatabase, pattern: PatternLike, *, max_gap: int | None = None
+) -> list[Match]:
+    """A (sequence, positions, share) for each sequence that contains the pattern.
+
+    `sequence` is from `db.sequence_ids`. `positions` numbers, from 0, the itemsets of the best
+    match, and `share` is its part of the sequence's utility. The shares average to the
+    pattern's occupancy.
+    """
+    node = Node(db, pattern, max_gap=max_gap)
+    step, ids = node._step, db.sequence_ids
+    rows = memoryview(step.sequences()).cast("i")
+    return [
+        Match(ids[row], step.best_match(entry), share)
+        for entry, (row, share) in enumerate(zip(rows, step.shares(), strict=True))
+    ]
+
+
+class Node:
+    """A pattern with its UOL-Chain and UO-Table, on the whole database with nothing pruned.
+
+    `Node(db)` is the empty pattern, the root of the search.
+    """
+
+    def __init__(
+        self,
+        db: SequenceDatabase,
+        pattern: PatternLike | None = None,
+        *,
+        max_gap: int | None = None,
+    ) -> None:
+        from sumu.engine._cursor import Step
+
+        self._db = checked_database(db)
+        self._step = Step(db._index, _gap(max_gap))
+        itemsets = [] if pattern is None else itemsets_of(pattern)
+        for step in encode(itemsets, db._vocabulary):
+            self._step = self._step.extend(step)
+        self._itemsets = tuple(
+            tuple(sorted(set(map(self._label, items)), key=natural_order)) for items in itemsets
+        )
+
+    def __repr__(self) -> str:
+        pattern = readable(self.itemsets) or "(root)"
+        return f"<Node {pattern}: support {self.support}, occupancy {self.occupancy:.6g}>"
+
+    def _label(self, item: Item) -> Item:
+        code = self._db._vocabulary.code_of(item)
+        return item if code is None else self._db._vocabulary.labels[code]
+
+    def _child(self, step: Step, itemsets: Itemsets) -> Node:
+        child = Node.__new__(Node)
+        child._db, child._step, child._itemsets = self._db, step, itemsets
+        return child
+
+    @property
+    def itemsets(self) -> Itemsets:
+        """The pattern: the UO-Table's prefix."""
+        return self._itemsets
+
+    @property
+    def support(self) -> int:
+        """The UO-Table's sup."""
+        return self._step.support
+
+    @property
+    def occupancy(self) -> float:
+        """The UO-Table's uo."""
+        return self._step.occupancy
+
+    def chain(self) -> Array:
+        """The UOL-Chain, as a record array with the fields sid, tid, uo and ruo.
+
+        `sid` numbers sequences and `tid` itemsets, both from 0.
+        """
+        import numpy as np
+
+        fields = [("sid", "i8"), ("tid", "i8"), ("uo", "f8"), ("ruo", "f8")]
+        return np.array(self._step.links(), dtype=fields).view(np.recarray)
+
+    def sequence_utilities(self) -> Floats:
+        """u(s) for each sequence of the database, by sid: what turns shares into utilities."""
+        import numpy as np
+
+        return np.array(self._db._index.sequence_utilities())
+
+    def bounds(self, minsup: Threshold) -> Bounds:
+        """The six upper bounds: peuo, rsuo, tpuo, tsuo, pes and rss."""
+        count = minsup_count(minsup, len(self._db))
+        top = min(count, len(self._db) + 1)
+        step = self._step
+        peuo, tpuo, pes = step.sums(step, top)
+        rsuo, tsuo, rss = (step.parent or step).sums(step, top)
+        return Bounds(peuo / count, rsuo / count, tpuo / count, tsuo / count, pes, rss)
+
+    def extensions(self, minsup: Threshold = 1) -> list[tuple[str, Item, int]]:
+        """(kind, item, support) of each I- and S-extension with at least that support."""
+        least = min(minsup_count(minsup, len(self._db)), len(self._db) + 1)
+        labels = self._db._vocabulary.labels
+        return [
+            ("S" if step & S_STEP else "I", labels[step & ITEM_BITS], support)
+            for step, support in self._step.extensions(least)
+        ]
+
+    def extend(self, kind: str, item: Item) -> Node:
+        """The pattern with one more item: "I" in its last itemset, or "S" in a new one."""
+        item = self._label(as_item(item))
+        step = encode([[item]], self._db._vocabulary)[0]
+        if kind == "S":
+            return self._child(self._step.extend(step), (*self._itemsets, (item,)))
+        if kind != "I":
+            raise InputError(f"kind must be 'I' or 'S', not {kind!r:.60}")
+        if not self._itemsets or natural_order(item) <= natural_order(self._itemsets[-1][-1]):
+            raise InputError(
+                f"an I-extension needs an item after the last one of the pattern, not {item!r}"
+            )
+        itemsets = (*self._itemsets[:-1], (*self._itemsets[-1], item))
+        return self._child(self._step.extend(step & ITEM_BITS), itemsets)

@@ -1,0 +1,1 @@
+"""What every layer shares: errors, checks, options, and how items and patterns are spelled."""

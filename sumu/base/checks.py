@@ -1,0 +1,79 @@
+"""Checks of the numbers and choices that users pass in."""
+
+from __future__ import annotations
+
+import math
+import operator
+
+from sumu.base.errors import InputError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Collection
+    from typing import Any
+
+
+def whole(name: str, value: Any, least: int = 1) -> int:
+    try:
+        if not isinstance(value, bool) and operator.index(value) >= least:
+            return operator.index(value)
+    except TypeError:
+        pass
+    raise InputError(f"{name} must be a whole number of at least {least}, not {value!r:.60}")
+
+
+def optional_whole(name: str, value: Any) -> int | None:
+    return None if value is None else whole(name, value)
+
+
+def real(value: Any) -> float:
+    """The value as a float; NaN, which fails every range check, if it is not a number."""
+    try:
+        return math.nan if isinstance(value, bool | bytes) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
+
+
+def positive(name: str, value: Any) -> float:
+    if not 0 < real(value) < math.inf:
+        raise InputError(f"{name} must be a number above 0, not {value!r:.60}")
+    return real(value)
+
+
+def choice(name: str, value: Any, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r:.60}")
+    return value
+
+
+def minsup_count(minsup: Any, sequences: int) -> int:
+    """An integer is a count. A float or a percentage is a share, rounded up exactly."""
+    text = minsup.strip() if isinstance(minsup, str) else None
+    if text and text.isascii() and text.isdigit() and len(text) < 100:
+        return whole("minsup", int(text))
+    if text is None and hasattr(minsup, "__index__"):
+        return whole("minsup", minsup)
+    scale = 100 if text and text.endswith("%") else 1
+    number = minsup if text is None else text.removesuffix("%").strip()
+    if 0 < real(number) <= scale:
+        from fractions import Fraction
+
+        # The decimal that the user wrote, not the float nearest to it: 0.28 of 25 is 7.
+        try:
+            return max(1, math.ceil(Fraction(str(number)) * sequences / scale))
+        except ValueError:
+            pass
+    raise InputError(
+        "minsup must be a count of at least 1 (70), a share above 0 and at most 1 (0.025), "
+        f"or a percentage (2.5%), not {minsup!r:.60}"
+    )
+
+
+def minuo_share(minuo: Any) -> float:
+    percent = isinstance(minuo, str) and minuo.strip().endswith("%")
+    # Through str, a numpy float32 gives the decimal that was meant.
+    text = str(minuo).strip() if 0 <= real(minuo) <= 1 or percent else "nan"
+    share = real(text[:-1]) / 100 if percent else real(text if "/" not in text else minuo)
+    if not 0 <= share <= 1:
+        raise InputError(f"minuo must be a share from 0 to 1 (0.1 or 10%), not {minuo!r:.60}")
+    return share

@@ -1,0 +1,51 @@
+"""The core's form of a pattern: a step for each item, flagged if it starts an itemset."""
+
+from __future__ import annotations
+
+from sumu.vocabulary import natural_order
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Sequence
+
+    from sumu.base.hints import Batch, Item, Itemsets
+    from sumu.vocabulary import Vocabulary
+
+S_STEP = 1 << 30  # as in _types.pxd
+ITEM_BITS = S_STEP - 1
+
+
+def encode(itemsets: Iterable[Iterable[Item]], vocabulary: Vocabulary) -> list[int]:
+    """The steps of a pattern. An unknown item gets a code that matches nothing."""
+    steps = []
+    for items in itemsets:
+        codes = map(vocabulary.code_of, sorted(set(map(str, items)), key=natural_order))
+        first, *others = (ITEM_BITS - 1 if code is None else code for code in codes)
+        steps += [first | S_STEP, *others]
+    return steps
+
+
+def decode(steps: Iterable[int], labels: Sequence[Item]) -> Itemsets:
+    itemsets: list[list[Item]] = []
+    for step in steps:
+        if step & S_STEP:
+            itemsets.append([labels[step & ITEM_BITS]])
+        else:
+            itemsets[-1].append(labels[step])
+    return tuple(map(tuple, itemsets))
+
+
+def batch_size(batch: Batch) -> int:
+    return len(batch[1]) // 4
+
+
+def join_batches(batches: Iterable[Batch]) -> Batch:
+    """One batch, grown in place so that the parts need not all be held beside it."""
+    from io import BytesIO
+
+    columns = BytesIO(), BytesIO(), BytesIO(), BytesIO()
+    for batch in batches:
+        for column, part in zip(columns, batch, strict=True):
+            column.write(part)
+    steps, lengths, supports, occupancies = (column.getvalue() for column in columns)
+    return steps, lengths, supports, occupancies

@@ -1,0 +1,125 @@
+# Finding a pattern's extensions with bit masks, at a cost that does not depend on how long
+# the sequences are.
+from libc.string cimport memset
+
+from sumu.engine._cells cimport Cells
+from sumu.engine._chain cimport Chain, has_single_links
+from sumu.engine._memory cimport release, reserve
+from sumu.engine._rows cimport Event, Rows
+from sumu.engine._types cimport index_t, word_t, words_for
+
+cdef struct Masks:
+    # An index of one projected database. Bit i of a mask stands for item i. Without
+    # `has_itemsets`, `later` is [word][cell]: a pattern's links all hold its last item, so their
+    # masks lie close together.
+    size_t words
+    word_t* later      # [itemset][word]: the items in later itemsets of the sequence
+    word_t* within     # [itemset][word]: the itemset's own items; only if `has_itemsets`
+
+
+cdef inline size_t itemset_count(const Rows* rows) noexcept nogil:
+    return rows.itemset[rows.events - 1] + 1 if rows.has_itemsets else rows.events
+
+
+cdef inline size_t masks_size(const Rows* rows) noexcept nogil:
+    """The bytes that an index of these rows takes."""
+    return itemset_count(rows) * words_for(rows.items + 1) * (1 + rows.has_itemsets) * 8
+
+
+cdef inline void release_masks(Masks* masks) noexcept nogil:
+    release(&masks.later)
+    release(&masks.within)
+
+
+cdef inline void mask_cells(Masks* masks, Cells* cells, const Rows* rows,
+                            index_t* cell_at) noexcept nogil:
+    """Fill `later` for rows without itemsets, winding the cursors of `build_cells` back."""
+    cdef const Event* event
+    cdef index_t* cursors = cells.cursors
+    cdef word_t* later
+    cdef Py_ssize_t row, q, length
+    cdef size_t w, words = masks.words, count = cells.count
+    cdef word_t seen
+    for row in range(rows.count - 1, -1, -1):
+        event, length = rows.event + rows.start[row], rows.start[row + 1] - rows.start[row]
+        for q in range(length - 1, 0, -1):
+            cursors[event[q].item] -= 1
+            cell_at[q] = cursors[event[q].item]
+        cell_at[0] = row
+        for w in range(words):
+            later, seen = masks.later + w * count, 0
+            for q in range(length - 1, -1, -1):
+                later[cell_at[q]] = seen
+                seen |= <word_t>(<size_t>event[q].item >> 6 == w) << (event[q].item & 63)
+
+
+cdef inline void mask_itemsets(Masks* masks, const Rows* rows, Py_ssize_t begin,
+                               Py_ssize_t end) noexcept nogil:
+    """Fill `within` and `later` for a row."""
+    cdef size_t words = masks.words
+    cdef Py_ssize_t q, low = rows.itemset[begin] * words, top = rows.itemset[end - 1] * words
+    cdef word_t* within = masks.within
+    cdef word_t* later = masks.later
+    cdef index_t item
+    memset(within + low, 0, (top + words - low) * sizeof(word_t))
+    for q in range(begin, end):
+        item = rows.event[q].item
+        within[rows.itemset[q] * words + (item >> 6)] |= <word_t>1 << (item & 63)
+    memset(later + top, 0, words * sizeof(word_t))
+    for q in range(top - 1, low - 1, -1):
+        later[q] = later[q + words] | within[q + words]
+
+
+cdef inline int build_masks(Masks* masks, Cells* cells, const Rows* rows,
+                            index_t* scratch) except -1 nogil:
+    """Call it right after `build_cells`. `scratch` has room for the longest row."""
+    cdef Py_ssize_t row
+    masks.words = words_for(rows.items + 1)
+    if not rows.has_itemsets:
+        reserve(&masks.later, cells.count * masks.words, sizeof(word_t))
+        mask_cells(masks, cells, rows, scratch)
+        return 0
+    reserve(&masks.later, itemset_count(rows) * masks.words, sizeof(word_t))
+    reserve(&masks.within, itemset_count(rows) * masks.words, sizeof(word_t))
+    for row in range(rows.count):
+        mask_itemsets(masks, rows, rows.start[row], rows.start[row + 1])
+    return 0
+
+
+cdef inline word_t gather_cells(word_t* out, const word_t* table, const index_t* first_cells,
+                                Py_ssize_t begin, Py_ssize_t end) noexcept nogil:
+    """`gather` for rows without itemsets."""
+    cdef Py_ssize_t entry
+    cdef word_t mask, seen = 0
+    for entry in range(begin, end):
+        out[entry] = mask = table[first_cells[entry]]
+        seen |= mask
+    return seen
+
+
+cdef inline word_t gather(word_t* out, const word_t* table, size_t words, const Rows* rows,
+                          const Chain* chain, Py_ssize_t begin, Py_ssize_t end) noexcept nogil:
+    """Copy the mask at the first link of each of these entries. Returns their union."""
+    cdef const index_t* at = chain.at
+    cdef const index_t* first = chain.first
+    cdef const index_t* itemset = rows.itemset
+    cdef bint single = has_single_links(chain)
+    cdef Py_ssize_t entry
+    cdef word_t mask, seen = 0
+    for entry in range(begin, end):
+        out[entry] = mask = table[itemset[at[entry if single else first[entry]]] * words]
+        seen |= mask
+    return seen
+
+
+cdef inline word_t add_later_links(word_t* out, const word_t* table, size_t words,
+                                   const Rows* rows, const Chain* chain, Py_ssize_t begin,
+                                   Py_ssize_t end) noexcept nogil:
+    """Add the masks at the other links: an I-extension can join any link's itemset."""
+    cdef Py_ssize_t entry, link
+    cdef word_t seen = 0
+    for entry in range(begin, end):
+        for link in range(chain.first[entry] + 1, chain.first[entry + 1]):
+            out[entry] |= table[rows.itemset[chain.at[link]] * words]
+        seen |= out[entry]
+    return seen

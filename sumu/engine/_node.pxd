@@ -1,0 +1,136 @@
+# What the search works on: its rules, the nodes of the pattern tree, and one thread's state.
+from libc.stdint cimport int64_t
+from libc.stdlib cimport free
+
+from sumu.engine._cells cimport Cells, release_cells
+from sumu.engine._chain cimport Chain, release_chain
+from sumu.engine._columns cimport LOOK_AHEAD, Columns, Pair, release_columns
+from sumu.engine._found cimport Found, release_found
+from sumu.engine._holders cimport Holders, release_holders
+from sumu.engine._leaders cimport Leaders
+from sumu.engine._masks cimport Masks, release_masks
+from sumu.engine._memory cimport capacity, new_struct, release, reserve, reserve_zeroed
+from sumu.engine._peel cimport Peeling, release_peeling
+from sumu.engine._rows cimport Rows, release_rows
+from sumu.engine._scan cimport Scan, release_scan, reserve_scan
+from sumu.engine._types cimport Extension, index_t, step_t, word_t, words_for
+from sumu.engine._watch cimport Watch
+
+cdef enum:
+    CONTINUE, PRUNE, STOP
+
+# Sees a pattern in place of `Found`, and answers CONTINUE, PRUNE or STOP.
+ctypedef int (*visitor_t)(void* context, const step_t* steps, index_t length, index_t support,
+                          double occupancy) noexcept nogil
+
+cdef struct Rules:
+    index_t minsup
+    bint frequent_items_only   # strategy 1
+    bint by_top                # strategies 4 and 5 (TPUO, TSUO) in place of 2 and 3 (PEUO, RSUO)
+    bint by_support            # strategies 6 and 7 (PES, RSS)
+    bint peeling               # the bounds of `auto`
+    index_t min_length, max_length
+    index_t gap                # 0 for no limit
+    # A tight gap limit, within which alone extensions are counted; else 0. Under a loose one,
+    # they are counted as if there were none, which can only overestimate their support.
+    index_t window
+    index_t required_count
+    index_t* required          # codes
+    bint avx2
+    bint use_masks, eager      # switches for tests: never index; take every optional step
+
+cdef struct Projection:
+    Rows rows
+    Masks masks
+    Cells cells
+    bint has_masks      # and cells
+
+cdef struct Node:
+    # A pattern whose extensions are known. Other threads may read it once it is shared.
+    Node* parent
+    index_t users           # of a shared node: its shared children, and the tasks on it
+    index_t length
+    step_t step             # the pattern's last step, by code
+    Chain chain
+    const Projection* projection    # what the chain refers to: `own`, or an ancestor's
+    Projection own
+    index_t extension_count
+    Extension* extensions   # those that survived, by item of the projection
+    Columns columns         # without masks: the entries that hold each extension
+    word_t* bitmaps         # with masks: the same, by the extension's slot
+    word_t* live            # with masks: the S-survivors, then the I-survivors
+
+cdef struct Level:
+    # One level of the explicit stack: extensions `next` to `stop` of `node` are still to do.
+    Node* node
+    index_t next, stop
+    Node* spare             # the thread's own node for patterns of this length
+
+cdef struct Worker:
+    const Rules* rules
+    Watch watch
+    double minuo            # rises in a top-k search
+    Leaders* leaders        # shared, under the alarm's monitor; NULL without top-k
+    visitor_t visitor
+    void* context
+    int64_t candidates
+    Found found
+    Level* levels           # by pattern length
+    step_t* path            # the current pattern, by code
+    index_t depth
+    Scan scan
+    Pair* pairs
+    Holders holders
+    Peeling peeling
+    index_t* first_cells    # with masks: per entry of the newest chain, its first link's cell
+    word_t* masks
+    index_t* scratch
+
+
+cdef inline void free_node(Node* node) noexcept nogil:
+    if node == NULL:
+        return
+    release_chain(&node.chain)
+    release_rows(&node.own.rows)
+    release_masks(&node.own.masks)
+    release_cells(&node.own.cells)
+    release_columns(&node.columns)
+    release(&node.extensions)
+    release(&node.bitmaps)
+    release(&node.live)
+    free(node)
+
+
+cdef inline Node* spare_node(Worker* w, index_t length) except NULL nogil:
+    """The thread's node for patterns of this length, with the stack grown to hold it."""
+    if capacity(w.levels) < (length + 1) * sizeof(Level):
+        reserve_zeroed(&w.levels, length + 1, sizeof(Level))
+        reserve(&w.path, capacity(w.levels) // sizeof(Level), sizeof(step_t))
+    if w.levels[length].spare == NULL:
+        w.levels[length].spare = <Node*>new_struct(sizeof(Node))
+    return w.levels[length].spare
+
+
+cdef inline int reserve_scratch(Worker* w, const Rows* root) except -1 nogil:
+    """No projection has more items or rows than the root, nor a longer row."""
+    reserve(&w.pairs, root.count + LOOK_AHEAD, sizeof(Pair))
+    reserve(&w.first_cells, root.count, sizeof(index_t))
+    reserve(&w.masks, 64 * (words_for(root.count) + 1), sizeof(word_t))
+    reserve(&w.scratch, 2 * <size_t>root.longest, sizeof(index_t))
+    return reserve_scan(&w.scan, root.items)
+
+
+cdef inline void release_worker(Worker* w) noexcept nogil:
+    cdef size_t i
+    for i in range(capacity(w.levels) // sizeof(Level)):
+        free_node(w.levels[i].spare)
+    release(&w.levels)
+    release(&w.path)
+    release(&w.first_cells)
+    release(&w.masks)
+    release(&w.scratch)
+    release_found(&w.found)
+    release_scan(&w.scan)
+    release(&w.pairs)
+    release_holders(&w.holders)
+    release_peeling(&w.peeling)

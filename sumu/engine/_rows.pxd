@@ -1,0 +1,256 @@
+# The projected database: what is left of each sequence for the patterns below a node.
+from libc.math cimport INFINITY
+from libc.string cimport memset
+
+from sumu.engine._chain cimport Chain, close_chain, level_links, reserve_chain
+from sumu.engine._memory cimport release, reserve
+from sumu.engine._platform cimport prefetch
+from sumu.engine._store cimport Sequences
+from sumu.engine._types cimport index_t
+from sumu.engine._watch cimport Watch, spend
+
+cdef struct Event:
+    double share         # its utility over that of the whole original sequence
+    index_t item
+    index_t previous     # the item's occurrence before this one; maybe in an earlier row, or 0
+
+cdef struct ItemFacts:
+    index_t code         # in the database
+    index_t occurrences
+    index_t repeats      # occurrences that are not the first in their row
+    index_t latest
+    double shares        # the sum over its occurrences
+
+cdef struct Rows:
+    # Items are ranked 1..items in their original order. Item 0 is an anchor: an event kept only
+    # because a link of the chain points at it. Every row starts with one.
+    index_t count, events, items, longest
+    bint has_itemsets    # whether any itemset holds more than one event
+    index_t gap          # the gap limit that `itemset` must be able to check; 0 for none
+    index_t* start       # per row, and the total: its first position
+    double* ceiling      # per row: no pattern below the node has a greater share of it
+    ItemFacts* facts     # per item
+    Event* event         # per position
+    double* rest         # per position: ruo, or minus infinity if no item remains
+    index_t* itemset     # per position, ascending; see `numbers_itemsets`
+
+
+cdef inline bint numbers_itemsets(const Rows* rows) noexcept nogil:
+    """Whether `itemset` is set. At the root it always is."""
+    return rows.has_itemsets or rows.gap != 0
+
+
+cdef inline int reserve_rows(Rows* rows, size_t count, size_t events, size_t items,
+                             bint itemsets) except -1 nogil:
+    reserve(&rows.start, count + 1, sizeof(index_t))
+    reserve(&rows.ceiling, count, sizeof(double))
+    reserve(&rows.facts, items + 1, sizeof(ItemFacts))
+    reserve(&rows.event, events + 1, sizeof(Event))
+    reserve(&rows.rest, events + 1, sizeof(double))
+    if itemsets:
+        reserve(&rows.itemset, events + 1, sizeof(index_t))
+    memset(rows.facts, 0, (items + 1) * sizeof(ItemFacts))
+    rows.count = rows.events = rows.longest = rows.start[0] = 0
+    return 0
+
+
+cdef inline void release_rows(Rows* rows) noexcept nogil:
+    release(&rows.start)
+    release(&rows.ceiling)
+    release(&rows.facts)
+    release(&rows.event)
+    release(&rows.rest)
+    release(&rows.itemset)
+
+
+cdef inline void close_row(Rows* rows, Py_ssize_t end, double ceiling,
+                           bint fresh_rests) noexcept nogil:
+    """Finish the row that ends before `end`: link each item's occurrences, and sum ruo."""
+    cdef Event* event = rows.event
+    cdef ItemFacts* facts = rows.facts
+    cdef ItemFacts* fact
+    cdef double* rests = rows.rest
+    cdef double rest = 0
+    cdef Py_ssize_t q, begin = rows.events
+    for q in range(begin + 1, end):
+        fact = &facts[event[q].item]
+        event[q].previous = fact.latest
+        fact.occurrences += 1
+        fact.repeats += fact.latest > begin
+        fact.latest = q
+        fact.shares += event[q].share
+    if fresh_rests:
+        rests[end - 1] = -INFINITY
+        for q in range(end - 1, begin, -1):
+            rest += event[q].share
+            rests[q - 1] = rest
+    rows.ceiling[rows.count] = ceiling
+    rows.count += 1
+    rows.events = rows.start[rows.count] = end
+    rows.longest = max(rows.longest, end - begin)
+
+
+cdef inline void number_itemsets(Rows* rows) noexcept nogil:
+    """Number the itemsets from 0, keeping only those distances that the gap limit can tell."""
+    cdef index_t row, q, distance, number = -1, previous, shared = 0
+    cdef index_t* itemset = rows.itemset
+    for row in range(rows.count):
+        previous = itemset[rows.start[row]] - 1
+        for q in range(rows.start[row], rows.start[row + 1]):
+            distance, previous = itemset[q] - previous, itemset[q]
+            shared += distance == 0
+            itemset[q] = number = number + 1 + min(distance - 1, rows.gap)
+    rows.has_itemsets = shared != 0
+
+
+cdef inline int utilities_changed() except -1 with gil:
+    from sumu.base.errors import InputError
+    raise InputError("the utilities were changed after the database was built, "
+                     "and one is now negative or not finite")
+
+
+cdef inline double sequence_utility(const Sequences* data, index_t s) except -1 nogil:
+    """u(s). Summed in blocks, to keep the rounding of a long sequence small."""
+    cdef double total = 0, block, least = 0
+    cdef Py_ssize_t i, begin = data.first_event[data.first_itemset[s]]
+    cdef Py_ssize_t end = data.first_event[data.first_itemset[s + 1]]
+    for begin in range(begin, end, 1024):
+        block = 0
+        for i in range(begin, min(begin + 1024, end)):
+            least = min(least, data.utility[i])
+            block += data.utility[i]
+        total += block
+    if least < 0 or not 0 <= total < INFINITY:
+        utilities_changed()
+    return total
+
+
+cdef inline int load_rows(Rows* rows, Chain* chain, const Sequences* data, const index_t* rank,
+                          const char* wanted, index_t gap, Watch* watch) except -1 nogil:
+    """Write the root's rows and the chain of the empty pattern.
+
+    `rank` gives each code its item, or 0 to drop it. `wanted` picks sequences; NULL takes all.
+    """
+    cdef Py_ssize_t s, j, i, n = 0, kept = 0
+    cdef index_t item, row
+    cdef double total, share
+    for i in range(data.events):
+        kept += rank[data.code[i]] != 0
+    reserve_rows(rows, data.count, kept + data.count, data.items, True)
+    reserve_chain(chain, data.count, data.count)
+    rows.items = 0
+    for i in range(data.items):
+        rows.facts[rank[i]].code = i
+        rows.items += rank[i] != 0
+    for s in range(data.count):
+        if wanted != NULL and not wanted[s]:
+            continue
+        total = sequence_utility(data, s)
+        total = total if total > 0 else 1
+        row = rows.count
+        chain.row[row] = chain.first[row] = row
+        chain.at[row], chain.uo[row] = n, 0
+        rows.event[n], rows.itemset[n] = Event(0, 0, 0), data.first_itemset[s] + s
+        n += 1
+        for j in range(data.first_itemset[s], data.first_itemset[s + 1]):
+            for i in range(data.first_event[j], data.first_event[j + 1]):
+                item, share = rank[data.code[i]], data.utility[i] / total
+                if not 0 <= share <= 2:
+                    utilities_changed()
+                rows.event[n].item, rows.event[n].share, rows.itemset[n] = item, share, j + s + 1
+                n += item != 0
+        spend(watch, n - rows.events)
+        close_row(rows, n, 1, True)
+    close_chain(chain, rows.count, rows.count)
+    chain.occupancy = 0
+    rows.gap = gap
+    number_itemsets(rows)
+    return 0
+
+
+cdef inline size_t suffix_events(const Rows* rows, const Chain* chain) noexcept nogil:
+    """The number of positions from each entry's first link to the end of its row."""
+    cdef size_t total = 0
+    cdef Py_ssize_t entry
+    for entry in range(chain.support):
+        total += rows.start[chain.row[entry] + 1] - chain.at[chain.first[entry]]
+    return total
+
+
+cdef inline Py_ssize_t copy_events(Rows* to, Py_ssize_t n, const Rows* rows, Py_ssize_t begin,
+                                   Py_ssize_t end, const index_t* rank,
+                                   const index_t* other_rank) noexcept nogil:
+    """Append at `n` the events whose item has a rank in either table. Returns the new end."""
+    cdef const Event* event = rows.event
+    cdef const double* rest = rows.rest
+    cdef Event* to_event = to.event
+    cdef double* to_rest = to.rest
+    cdef bint numbered = numbers_itemsets(rows)
+    cdef Py_ssize_t q
+    cdef index_t item
+    for q in range(begin, end):
+        item = rank[event[q].item] | other_rank[event[q].item]
+        to_event[n].share, to_event[n].item, to_rest[n] = event[q].share, item, rest[q]
+        if numbered:
+            to.itemset[n] = rows.itemset[q]
+        n += item != 0
+    return n
+
+
+cdef inline void prefetch_row(const Rows* rows, size_t q) noexcept nogil:
+    cdef size_t line
+    for line in range(4):
+        prefetch(rows.event, q * sizeof(Event) + 64 * line)
+    for line in range(2):
+        prefetch(rows.rest, q * sizeof(double) + 64 * line)
+    if numbers_itemsets(rows):
+        prefetch(rows.itemset, q * sizeof(index_t))
+
+
+cdef inline int project(Rows* to, const Rows* rows, Chain* chain, const index_t* i_rank,
+                        const index_t* s_rank, const double* ceilings, bint fresh_rests,
+                        Watch* watch) except -1 nogil:
+    """Copy to `to` the events that a surviving extension can use, and move the chain there.
+
+    If t extended by an item is pruned, so is every longer pattern that uses the item in the
+    same way: its sequences are among those of the extension, and no bound grows on the way
+    down. `i_rank` and `s_rank` give the new item of each I- and S-survivor, else 0. Rows that
+    keep nothing are dropped from the chain, so that entry and row are the same afterwards.
+    The published variants keep their old ruo, and with it their candidate counts.
+    """
+    cdef Py_ssize_t entry, row, link, first, stop, q, end, itemset_end, first_kept
+    cdef Py_ssize_t n = 0, links = 0
+    for entry in range(chain.support):
+        row, first, stop = chain.row[entry], chain.first[entry], chain.first[entry + 1]
+        first_kept = links
+        if entry + 4 < chain.support:
+            prefetch_row(rows, chain.at[chain.first[entry + 4]])
+        for link in range(first, stop):
+            q = chain.at[link]
+            end = chain.at[link + 1] if link + 1 < stop else rows.start[row + 1]
+            copy_events(to, n, rows, q, q + 1, s_rank, s_rank)
+            if link == first or to.event[n].item == 0:
+                to.event[n] = Event(0, 0, 0)
+            chain.at[links], chain.uo[links] = n, chain.uo[link]
+            links += 1
+            n += 1
+            itemset_end = q + 1
+            if rows.has_itemsets:
+                while itemset_end < end and rows.itemset[itemset_end] == rows.itemset[q]:
+                    itemset_end += 1
+                n = copy_events(to, n, rows, q + 1, itemset_end, i_rank,
+                                i_rank if link == first else s_rank)
+            n = copy_events(to, n, rows, itemset_end, end, s_rank, s_rank)
+        spend(watch, n - to.events)
+        if n == to.events + 1:
+            n, links = to.events, first_kept
+            continue
+        chain.row[to.count], chain.first[to.count] = to.count, first_kept
+        close_row(to, n, rows.ceiling[row] if ceilings == NULL else ceilings[entry], fresh_rests)
+    close_chain(chain, to.count, links)
+    to.has_itemsets, to.gap = False, rows.gap
+    if numbers_itemsets(rows):
+        number_itemsets(to)
+        if not numbers_itemsets(to):
+            level_links(chain)
+    return 0

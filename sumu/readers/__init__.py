@@ -1,0 +1,1 @@
+"""Files, frames and lists as flat arrays of events. Readers know no search."""

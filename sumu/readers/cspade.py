@@ -1,0 +1,82 @@
+"""cSPADE and IBM Quest rows: sequence, event, the number of items, and the items."""
+
+from __future__ import annotations
+
+import io
+
+from sumu.base.errors import InputError, warn
+from sumu.database import build_database
+from sumu.vocabulary import is_plain_integer
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+
+    from sumu.database import SequenceDatabase
+
+
+def _data_lines(blocks: Iterable[bytes]) -> Iterator[tuple[int, list[bytes]]]:
+    lines = (line for block in blocks for line in io.BytesIO(block))
+    for number, line in enumerate(lines, 1):
+        fields = line.split()
+        if fields and fields[0][:1] not in b"#%@":
+            yield number, fields
+
+
+def starts_with_row(block: bytes) -> bool:
+    _, fields = next(_data_lines([block]), (0, []))
+    return (
+        len(fields) > 3
+        and all(field.isdigit() for field in fields[:3])
+        and not any(field in (b"-1", b"-2") or b"[" in field for field in fields)
+    )
+
+
+def read_cspade(
+    blocks: Iterable[bytes], name: str, units: dict[str, float] | None
+) -> SequenceDatabase:
+    """Rows may come in any order, and those of one event form one itemset."""
+    from array import array
+
+    import numpy as np
+
+    from sumu.readers.lists import numbered
+    from sumu.readers.tables.grouping import group_events
+
+    sequences, events, counts, utilities = array("q"), array("q"), array("q"), array("d")
+    places, index = array("q"), dict[bytes, int]()
+    for line, fields in _data_lines(blocks):
+        if len(fields) < 3 or not all(field.isdigit() and len(field) < 19 for field in fields[:3]):
+            raise InputError(
+                f"{name}, line {line}: a cSPADE row starts with three whole numbers: "
+                "sequence, event and the number of items"
+            )
+        sequence, event, count = map(int, fields[:3])
+        if count != len(fields) - 3:
+            raise InputError(
+                f"{name}, line {line}: the row says it has {count} items, but has {len(fields) - 3}"
+            )
+        sequences.append(sequence)
+        events.append(event)
+        counts.append(count)
+        places.extend([index.setdefault(field, len(index)) for field in fields[3:]])
+        try:
+            utilities.extend([1 if units is None else units[f.decode()] for f in fields[3:]])
+        except KeyError as error:
+            raise InputError(
+                f"{name}, line {line}: item {error.args[0]} is missing from the utility table"
+            ) from None
+    if units is None and places:
+        warn(f"{name} has no utilities, so each item counts 1")
+    labels = [field.decode() for field in index]
+    ids, names = numbered([int(text) if is_plain_integer(text) else text for text in labels])
+    owners, times = np.repeat(sequences, counts), np.repeat(events, counts)
+    order, itemset_offsets, sequence_offsets = group_events(owners, times, name)
+    return build_database(
+        np.asarray(ids)[np.asarray(places)[order]],
+        np.asarray(utilities)[order],
+        itemset_offsets,
+        sequence_offsets,
+        names,
+        np.unique(owners).tolist(),
+    )

@@ -1,0 +1,83 @@
+"""SPMF sequence files: `1[4] 2[1] -1 3[5] -1 -2 SUtility:10`."""
+
+from __future__ import annotations
+
+from sumu.base.errors import counted, warn
+from sumu.database import build_database
+from sumu.readers._parse import Parser
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+
+    from sumu.base.hints import File, Item
+    from sumu.database import SequenceDatabase
+
+
+def read_spmf(
+    blocks: Iterable[bytes], name: str, units: dict[str, float] | None
+) -> SequenceDatabase:
+    def unit_of(item: Item) -> float | None:
+        assert units is not None
+        return units.get(str(item), units.get(parser.titles.get(str(item), "")))
+
+    parser = Parser(name, None if units is None else unit_of)
+    for block in blocks:
+        parser.feed(block)
+    items, utilities, itemset_offsets, sequence_offsets, names = parser.finish()
+    if not parser.has_utilities and units is None:
+        warn(f"{name} has no utilities, so each item counts 1")
+    if parser.first_mismatch:
+        line, stated, total = parser.first_mismatch
+        warn(
+            f"{name}, line {line}: SUtility is {stated:.12g} but the utilities add up to "
+            f"{total:.12g}; the sum is used ({counted(parser.mismatches, 'line')} in all)"
+        )
+    if 0 < parser.unclosed < len(sequence_offsets) - 1:
+        warn(
+            f"{name}, line {parser.first_unclosed}: unlike others, this sequence does not end "
+            f"in -2 and may be cut short ({counted(parser.unclosed, 'line')} in all)"
+        )
+    if parser.titles:
+        items, names = _titled(items, names, parser.titles)
+    return build_database(items, utilities, itemset_offsets, sequence_offsets, names)
+
+
+def _titled(
+    items: memoryview, names: list[str] | None, titles: dict[str, str]
+) -> tuple[memoryview, list[str]]:
+    """Name the items after their @ITEM lines. Items that share a name keep their id beside it."""
+    from collections import Counter
+
+    from sumu.base.arrays import rank_sparse_ids
+
+    if len(items) == 0:
+        return items, []
+    ids, places = rank_sparse_ids(items)
+    tokens = [str(i) if names is None else names[i] for i in ids]
+    wanted = [titles.get(token, token) for token in tokens]
+    while len(uses := Counter(wanted)) < len(wanted):
+        pairs = zip(wanted, tokens, strict=True)
+        wanted = [name if uses[name] == 1 else f"{name} ({token})" for name, token in pairs]
+    return places.data, wanted
+
+
+def write_spmf(db: SequenceDatabase, file: File) -> None:
+    from sumu.writers._format import write_sequences
+    from sumu.writers.output import opened
+
+    vocabulary = db._vocabulary
+    numbers = vocabulary.ids if db.names is None else range(1, len(vocabulary) + 1)
+    with opened(file) as out:
+        if db.names is not None:
+            out.write("".join(_item_lines(map(str, vocabulary.labels))).encode())
+        write_sequences(db._store, [b"%d[" % number for number in numbers], out.write)
+
+
+def _item_lines(names: Iterable[str]) -> Iterator[str]:
+    from sumu.base.notation import quoted
+
+    yield "@CONVERTED_FROM_TEXT\n"
+    for number, name in enumerate(names, 1):
+        plain = name and name.isprintable() and name == name.strip() and name[0] != '"'
+        yield f"@ITEM={number}={name if plain else quoted(name)}\n"

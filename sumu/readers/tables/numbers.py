@@ -1,0 +1,107 @@
+"""Numbers as people write them: either decimal mark, thousands separators, currency signs."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sumu.base.errors import InputError
+from sumu.readers.tables.columns import Column, as_numpy
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from sumu.base.hints import Array, Floats
+
+CODES = (
+    "USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|CNY|RMB|HKD|SGD|INR|KRW|SEK|NOK|DKK|PLN|CZK|HUF|RUB|TRY|"
+    "BRL|MXN|ZAR|VND"
+)
+CURRENCY = rf"(?:[A-Z]{{0,2}}\p{{Sc}}|{CODES}|kr\.?|Fr\.|Rs\.?|zł|Kč|Ft|руб\.?|円|元)"
+SPACE = r"[\s\x{a0}\x{202f}\x{2009}]"
+TIDYING = (
+    (r"^'|^=\"(.*)\"$", r"\1"),  # how spreadsheets force text
+    ("\u2212|\u2013", "-"),
+    (rf"^([-+(]?){SPACE}*{CURRENCY}{SPACE}*", r"\1"),
+    (rf"{SPACE}*{CURRENCY}{SPACE}*([-)]?)$", r"\1"),
+    (r"^\((.*)\)$|^(.*\d)-$", r"-\1\2"),  # negative amounts in accounts
+    (rf"{SPACE}|’", "'"),
+    (r"^\+", ""),
+)
+
+
+def _form(decimal: str, group: str) -> str:
+    whole = rf"(\d+|[1-9]\d{{0,2}}((\{group}\d{{3}})+|('\d{{3}})+|(\{group}\d\d)+\{group}\d{{3}}))"
+    return rf"^-?({whole}(\{decimal}\d*)?|\{decimal}\d+)([eE][-+]?\d+)?$"
+
+
+FORMS = {".": _form(".", ","), ",": _form(",", ".")}
+
+
+class Numbers:
+    """A column that is to hold numbers, and which decimal marks fit it."""
+
+    def __init__(self, column: Column) -> None:
+        self.column, self.missing = column, column.missing()
+        self.fits: dict[str, Array] = {}
+        if not column.is_text:
+            return
+        self.text = column.values
+        self._try_marks()
+        if not (self.fits["."] | self.fits[","]).all():
+            for pattern, replacement in TIDYING:
+                self.text = pc.replace_substring_regex(self.text, pattern, replacement)
+            self._try_marks()
+
+    def _try_marks(self) -> None:
+        for mark, form in FORMS.items():
+            self.fits[mark] = self.column.matching(form, self.text) | self.missing
+
+    @property
+    def marks(self) -> set[str]:
+        """The decimal marks under which every value is a number."""
+        if self.column.is_typed:
+            return set(FORMS)
+        return {mark for mark, fits in self.fits.items() if fits.all()}
+
+    def read(self, mark: str | None) -> Floats:
+        """Each distinct value as a float, NaN if missing."""
+        column = self.column
+        if pa.types.is_temporal(column.values.type):
+            raise InputError(f"{column.title} holds times, not numbers")
+        numbers = self._plain_text(mark) if column.is_text else column.values
+        floats = np.where(self.missing, np.nan, as_numpy(numbers.cast(pa.float64(), safe=False)))
+        if np.isinf(floats).any():
+            column.fail(np.isinf(floats), "is not a finite number")
+        return floats
+
+    def _plain_text(self, mark: str | None) -> Any:
+        mark = "." if self.column.is_typed else mark or self._own_mark()
+        if not self.fits[mark].all():
+            other = self.fits["," if mark == "." else "."][~self.fits[mark]].all()
+            hint = f" with the decimal mark {mark!r}; --decimal sets the mark" if other else ""
+            self.column.fail(~self.fits[mark], "is not a number" + hint)
+        text = pc.replace_substring_regex(self.text, r"^\D*$", "0")  # the missing ones
+        text = pc.replace_substring_regex(text, "[',]" if mark == "." else "['.]", "")
+        return pc.replace_substring(text, ",", ".")
+
+    def _own_mark(self) -> str:
+        if len(self.marks) < 2:
+            return max(self.fits, key=lambda mark: self.fits[mark][self.column.indices].sum())
+        # Both fit, so any value with a mark looks like 1,234 or 1.234.
+        doubtful = "[.,]" if self.column.table.suggests_decimal_comma else ","
+        ambiguous = self.column.matching(doubtful, self.text)
+        if ambiguous.any():
+            self.column.fail(
+                ambiguous, "could have decimals or thousands; give --decimal . or --decimal ,"
+            )
+        return "."
+
+
+def shared_mark(columns: Iterable[Numbers]) -> str | None:
+    """The one decimal mark that fits all the columns, if there is one."""
+    marks = set(FORMS).intersection(*(column.marks for column in columns))
+    return marks.pop() if len(marks) == 1 else None

@@ -1,0 +1,1 @@
+"""Patterns and databases as files. Writers know no search."""

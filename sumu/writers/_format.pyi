@@ -1,0 +1,11 @@
+from collections.abc import Callable
+
+from sumu.base.hints import Batch, Write
+from sumu.engine._store import Store
+from sumu.writers.results import Layout
+
+class Formatter:
+    def __init__(self, items: int, label: Callable[[int], str], layout: Layout) -> None: ...
+    def write(self, batch: Batch, write: Write) -> None: ...
+
+def write_sequences(store: Store, openings: list[bytes], write: Write) -> None: ...

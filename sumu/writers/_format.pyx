@@ -1,0 +1,204 @@
+"""Writing patterns and sequences as lines of text."""
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport uint32_t, uint64_t
+from libc.string cimport memcmp, memcpy
+
+from sumu.engine._found cimport Found, view_batch
+from sumu.engine._memory cimport as_bytes, capacity, release, reserve, reserve_zeroed
+from sumu.engine._store cimport Sequences, Store
+from sumu.engine._types cimport ITEM_BITS, S_STEP, index_t, step_t
+
+cdef enum:
+    BLOCK = 256 * 1024
+    LONG = 255
+
+cdef struct Token:
+    # A short piece of text that one 16-byte copy writes.
+    char text[15]
+    unsigned char size   # 0 until it is first needed; LONG if it does not fit
+
+cdef double[4] SCALES = [1e13, 1e14, 1e15, 1e16]
+cdef char[40000] DIGITS  # "0000", "0001" ... "9999"
+cdef int n
+for n in range(10000):
+    DIGITS[4 * n], DIGITS[4 * n + 1] = 48 + n // 1000, 48 + n // 100 % 10
+    DIGITS[4 * n + 2], DIGITS[4 * n + 3] = 48 + n // 10 % 10, 48 + n % 10
+
+
+cdef inline char* write_count(char* p, uint64_t value) noexcept:
+    cdef int size
+    if value >= 10000:
+        p = write_count(p, value // 10000)
+        memcpy(p, DIGITS + 4 * (value % 10000), 4)
+        return p + 4
+    size = 1 + (value >= 10) + (value >= 100) + (value >= 1000)
+    memcpy(p, DIGITS + 4 * value + 4 - size, 4)
+    return p + size
+
+
+cdef inline char* write_share(char* p, double value) except NULL:
+    """Write 13 significant digits, without trailing zeros."""
+    cdef int zeros = (value < 0.1) + (value < 0.01) + (value < 0.001)
+    cdef uint64_t digits = 0
+    cdef uint32_t high, low
+    cdef bytes text
+    if 0.0001 <= value < 1:
+        digits = <long long>(value * SCALES[zeros] + 0.5)
+    if not 1000000000000ULL <= digits < 10000000000000ULL:
+        text = b"%.13g" % value
+        memcpy(p, <char*>text, len(text))
+        return p + len(text)
+    memcpy(p, b"0.000000", 8)
+    p += 2 + zeros
+    high, low = digits // 100000000u, digits % 100000000u
+    p[0] = 48 + high // 10000u
+    memcpy(p + 1, DIGITS + 4 * (high % 10000u), 4)
+    memcpy(p + 5, DIGITS + 4 * (low // 10000u), 4)
+    memcpy(p + 9, DIGITS + 4 * (low % 10000u), 4)
+    p += 13 - (low % 10u == 0)
+    while p[-1] == 48:
+        p -= 1
+    return p
+
+
+cdef class Formatter:
+    """Lays out a line as: start, items joined by `comma` and `arrow`, then the two numbers
+    after `middle` and `between`, and `end`. `label(code)` gives an item's text."""
+    cdef object label
+    cdef tuple leads
+    cdef dict long_tokens
+    cdef Token* tokens     # three for each code: as an I-step, an S-step, the first step
+    cdef char[3][32] glue
+    cdef size_t[3] glue_size
+    cdef index_t items
+    cdef bint support_first
+
+    def __cinit__(self, index_t items, label, layout):
+        cdef bytes text
+        cdef int i
+        self.items, self.label, self.long_tokens = max(items, 0), label, {}
+        self.leads = layout.comma, layout.arrow, layout.start
+        self.support_first = layout.support_first
+        for i, text in enumerate((layout.middle, layout.between, layout.end)):
+            self.glue_size[i] = min(len(text), 32)
+            memcpy(self.glue[i], <char*>text, self.glue_size[i])
+        reserve_zeroed(&self.tokens, 3 * <size_t>self.items, sizeof(Token))
+
+    def __dealloc__(self):
+        release(&self.tokens)
+
+    cdef bytes token_text(self, size_t index):
+        cdef bytes text = self.long_tokens.get(index)
+        if text is None:
+            text = self.leads[index % 3] + self.label(index // 3).encode()
+            if 0 < len(text) <= 15:
+                memcpy(self.tokens[index].text, <char*>text, len(text))
+                self.tokens[index].size = len(text)
+            else:
+                self.tokens[index].size, self.long_tokens[index] = LONG, text
+        return text
+
+    cdef inline char* write_glue(self, char* p, int i) noexcept:
+        memcpy(p, self.glue[i], 32)
+        return p + self.glue_size[i]
+
+    def write(self, tuple batch not None, write):
+        """Pass the lines of a batch to `write`, a block at a time."""
+        cdef Found found
+        cdef const step_t* steps
+        cdef const Token* tokens = self.tokens
+        cdef char* block = NULL
+        cdef char* p
+        cdef size_t* ends = NULL   # where the text of each step of the line before ends
+        cdef size_t i, j, index, room, length, shared, before = 0, line = 0, used = 0
+        cdef bytes text
+        view_batch(&found, batch, self.items)
+        steps = found.steps
+        try:
+            for i in range(found.count):
+                length = found.length[i]
+                # In search order, all steps but the last are usually those of the line before.
+                shared = min(length - 1, before)
+                if memcmp(steps, steps - before, shared * sizeof(step_t)):
+                    shared = 0
+                room = sizeof(Token) * length + 256 + (ends[shared - 1] if shared else 0)
+                if capacity(block) < used + room or capacity(ends) < length * sizeof(size_t):
+                    reserve(&block, max(used + room, <size_t>BLOCK), 1)
+                    reserve(&ends, length, sizeof(size_t))
+                p = block + used
+                if shared:
+                    p = <char*>memcpy(p, block + line, ends[shared - 1]) + ends[shared - 1]
+                line, before = used, length
+                for j in range(shared, length):
+                    index = 3 * <size_t>(steps[j] & ITEM_BITS)
+                    index += <int>(steps[j] >= S_STEP) if j else 2
+                    if <unsigned char>(tokens[index].size - 1) < 15:
+                        memcpy(p, &tokens[index], sizeof(Token))
+                        p += tokens[index].size
+                    else:
+                        text, used = self.token_text(index), p - block
+                        reserve(&block, used + len(text) + room, 1)
+                        memcpy(block + used, <char*>text, len(text))
+                        p = block + used + len(text)
+                    ends[j] = p - block - line
+                p = self.write_glue(p, 0)
+                if self.support_first:
+                    p = self.write_glue(write_count(p, found.support[i]), 1)
+                    p = write_share(p, found.occupancy[i])
+                else:
+                    p = self.write_glue(write_share(p, found.occupancy[i]), 1)
+                    p = write_count(p, found.support[i])
+                used = self.write_glue(p, 2) - block
+                steps += length
+                if used >= BLOCK - 4096 or i + 1 == found.count:
+                    write(as_bytes(block, used, 1))
+                    used = before = 0
+                    PyErr_CheckSignals()
+        finally:
+            release(&block)
+            release(&ends)
+
+
+cdef char* write_utility(char* p, double value) except NULL:
+    """Write the shortest text that reads back as the same number."""
+    cdef bytes text
+    if 0 <= value < 1e15 and value == <long long>value:
+        return write_count(p, <uint64_t>value)
+    text = repr(value).encode()
+    memcpy(p, <char*>text, len(text))
+    return p + len(text)
+
+
+def write_sequences(Store store not None, list openings not None, write):
+    """Pass a database's SPMF lines to `write`. `openings[code]` is an item's "id[" as bytes."""
+    cdef const Sequences* data = &store.data
+    cdef char* block = NULL
+    cdef char* p
+    cdef size_t used = 0
+    cdef index_t s, j, i
+    cdef double total
+    cdef bytes text
+    if len(openings) != data.items:
+        raise ValueError("each item needs an opening")
+    try:
+        for s in range(data.count):
+            total = 0
+            for j in range(data.first_itemset[s], data.first_itemset[s + 1]):
+                for i in range(data.first_event[j], data.first_event[j + 1]):
+                    text = openings[data.code[i]]
+                    reserve(&block, used + len(text) + 64, 1)
+                    memcpy(block + used, <char*>text, len(text))
+                    p = write_utility(block + used + len(text), data.utility[i])
+                    memcpy(p, b"] -1 ", 5)
+                    used = p - block + (5 if i + 1 == data.first_event[j + 1] else 2)
+                    total += data.utility[i]
+            text = b"-2 SUtility:%.15g\n" % total
+            reserve(&block, used + len(text), 1)
+            memcpy(block + used, <char*>text, len(text))
+            used += len(text)
+            if used >= BLOCK or s + 1 == data.count:
+                write(as_bytes(block, used, 1))
+                used = 0
+                PyErr_CheckSignals()
+    finally:
+        release(&block)

@@ -1,0 +1,48 @@
+"""Patterns as Arrow tables."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sumu.base.arrays import column, offsets_of, run_offsets
+from sumu.base.encoding import ITEM_BITS, S_STEP
+from sumu.base.notation import readable_item
+
+if TYPE_CHECKING:
+    from sumu.base.hints import Batch
+    from sumu.vocabulary import Vocabulary
+
+
+class ArrowConverter:
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        if vocabulary.names is None:
+            self.labels = pa.array(vocabulary.id_array)
+        else:
+            self.labels = pa.array(vocabulary.labels, pa.large_string())
+        self.texts = pa.array(map(readable_item, vocabulary.labels), pa.large_string())
+
+    def table(self, batch: Batch) -> Any:
+        steps, lengths = column(batch[0], "i4"), column(batch[1], "i4")
+        codes = steps & ITEM_BITS
+        itemset_offsets = run_offsets(steps >= S_STEP)
+        pattern_offsets = np.searchsorted(itemset_offsets, offsets_of(lengths))
+        nest = pa.LargeListArray.from_arrays
+        itemset_texts = pc.binary_join(nest(itemset_offsets, self.texts.take(codes)), _text(", "))
+        inner = pc.binary_join(nest(pattern_offsets, itemset_texts), _text("} -> {"))
+        return pa.table(
+            {
+                "pattern": pc.binary_join_element_wise(_text("{"), inner, _text("}"), _text("")),
+                "itemsets": nest(pattern_offsets, nest(itemset_offsets, self.labels.take(codes))),
+                "length": lengths,
+                "support": column(batch[2], "i8"),
+                "occupancy": column(batch[3], "f8"),
+            }
+        )
+
+
+def _text(text: str) -> Any:
+    return pa.scalar(text, pa.large_string())

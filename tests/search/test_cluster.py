@@ -1,0 +1,117 @@
+"""A real Dask cluster of worker processes, on the loopback interface."""
+
+import os
+import signal
+import time
+
+import numpy as np
+import pyarrow.parquet as pq
+import pytest
+from distributed import Client, LocalCluster
+from support import cli, endless_database
+
+import sumu
+from sumu.search import cluster
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(host="127.0.0.1", **options) as local, Client(local) as client:
+        yield client
+
+
+@pytest.fixture(autouse=True)
+def short_tasks(monkeypatch):
+    monkeypatch.setattr(cluster, "FIRST_SLICE", 0.001)
+    monkeypatch.setattr(cluster, "LONGEST_SLICE", 0.01)
+
+
+@pytest.fixture(scope="module")
+def db():
+    return sumu.generate(3000, items=800, patterns=300, seed=5)
+
+
+def assert_equal(result, local):
+    assert len(local) > 0
+    for column in ("items", "itemset_offsets", "length", "support", "occupancy"):
+        assert np.array_equal(getattr(result, column), getattr(local, column))
+    assert result.complete == local.complete
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"variant": "simple", "max_length": 3},
+        {"variant": "pes", "min_length": 4},
+        {"top_k": 50},
+        {"max_gap": 1},
+        {"closed": True},
+        {"maximal": True, "top_k": 20},
+        {"max_patterns": 5000},
+        {"require": "common"},
+        {"exclude": "common"},
+        {"prefix": "common"},
+    ],
+    ids=str,
+)
+def test_every_option_gives_the_local_result(client, db, options):
+    common = db.info()["top_items"][0][0]
+    options = {name: [common] if value == "common" else value for name, value in options.items()}
+    result, local = (sumu.mine(db, 30, 0.1, client=c, **options) for c in (client, None))
+    assert_equal(result, local)
+    if not {"top_k", "max_patterns"} & set(options):
+        assert result.stats["candidates"] == local.stats["candidates"]
+
+
+def test_one_heavy_prefix_is_shared_by_both_workers(client):
+    db = sumu.SequenceDatabase.from_lists([list(range(20))] * 2)
+    before = client.run(lambda dask_worker: dask_worker.state.executed_count)
+    assert_equal(sumu.mine(db, 2, 0, prefix=[0], client=client), sumu.mine(db, 2, 0, prefix=[0]))
+    after = client.run(lambda dask_worker: dask_worker.state.executed_count)
+    assert all(after[worker] - before[worker] > 1 for worker in before)
+
+
+@pytest.mark.parametrize("as_parts", [False, True])
+def test_a_killed_worker_loses_and_doubles_nothing(client, db, tmp_path, as_parts):
+    client.wait_for_workers(2, timeout=60)
+    victim, killed_at = min(client.run(os.getpid).values()), []
+
+    def kill_once(share, patterns):
+        if share > 0.15 and not killed_at:
+            killed_at.append(share)
+            os.kill(victim, signal.SIGKILL)
+
+    found = sumu.stream(db, 20, 0.1, client=client, progress=kill_once)
+    local = sumu.mine(db, 20, 0.1)
+    if as_parts:
+        found.write_parts(tmp_path / "parts")
+        assert pq.read_table(tmp_path / "parts")["pattern"].equals(local.to_arrow()["pattern"])
+        assert len(os.listdir(tmp_path / "parts")) > 1
+        assert os.listdir(tmp_path) == ["parts"]
+    else:
+        assert_equal(found.collect(), local)
+    assert found.stats["patterns"] == len(local)
+    assert killed_at[0] < 0.9
+
+
+def test_a_time_limit_and_an_abandoned_stream_leave_no_tasks(client):
+    result = sumu.mine(endless_database(), 2, top_k=3, max_length=30, time_limit=2, client=client)
+    assert (len(result), result.complete) == (3, False)
+    with sumu.stream(endless_database(), 2, 0, client=client) as found:
+        next(found)
+    for _ in range(600):
+        if not any(client.processing().values()):
+            return
+        time.sleep(0.1)
+    pytest.fail("tasks are still running")
+
+
+def test_the_scheduler_flag(client):
+    assert cli("mine", "--scheduler", client.scheduler.address).stdout == cli("mine").stdout != ""
+
+
+def test_something_else_as_the_client(db):
+    with pytest.raises(sumu.InputError, match="Client"):
+        sumu.mine(db, 30, 0.1, client="an address")
