@@ -7,7 +7,7 @@ export PATH := $(BIN):$(PATH)
 COMPILED := setup.py $(wildcard sumu/*.pyx sumu/*.pxd sumu/*/*.pyx sumu/*/*.pxd sumu/*/*.h)
 CYTHON_FILES := $(filter %.pyx %.pxd,$(COMPILED)) $(wildcard docs/examples/*.pyx tests/*/*.pyx)
 
-.PHONY: run build test lint sanitize bench experiments clean
+.PHONY: run build test test-long lint sanitize bench experiments clean
 
 run: build
 	python -m sumu.run --variant pes
@@ -26,12 +26,15 @@ $(VENV)/built: $(VENV)/created pyproject.toml $(COMPILED)
 		--config-settings editable_mode=compat
 	touch $@
 
-$(VENV)/dev: $(VENV)/created pyproject.toml | $(VENV)/built
+$(VENV)/dev: $(VENV)/created requirements-dev.txt | $(VENV)/built
 	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
 	touch $@
 
 test: build $(VENV)/dev
-	python -m pytest
+	python -m pytest -n auto --dist worksteal -m "not long"
+
+test-long: build $(VENV)/dev
+	python -m pytest -m long
 
 lint: $(VENV)/dev
 	ruff check .
@@ -45,7 +48,7 @@ sanitize: $(VENV)/dev
 	cd build/sanitize/lib && \
 	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
 	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:malloc_context_size=2 PYTHONMALLOC=malloc SUMU_SANITIZED=1 \
-	python -m pytest --capture=sys -m core $(CURDIR)/tests
+	python -m pytest --capture=sys -n auto --dist worksteal -m core $(CURDIR)/tests
 
 bench: build $(VENV)/dev
 	python -m pytest bench --benchmark-columns=min,median,rounds --benchmark-sort=name

@@ -10,6 +10,7 @@ import sumu
 from bench.workloads import data_file
 from sumu.search.cluster import FIRST_SLICE, follow_ups
 from sumu.search.cluster_tasks import Job, search_branches
+from sumu.search.options import SearchOptions
 from sumu.search.query import Query
 
 NAME, MINSUP, MINUO = "retail", 22, 0.1
@@ -31,7 +32,7 @@ def timed(db: sumu.SequenceDatabase, workers: int) -> tuple[float, int]:
 
 def estimate(db: sumu.SequenceDatabase, workers: int) -> str:
     """Run here, one by one, the tasks that so many workers would get, on a simulated clock."""
-    job = Job(db, Query(db, MINSUP, MINUO))
+    job = Job(db, Query(db, SearchOptions(MINSUP, MINUO)))
     started = time.perf_counter()
     search_branches(job, [], MINUO, 0, None)
     clock = setup = time.perf_counter() - started  # every worker builds the root

@@ -8,11 +8,11 @@
 from sumu.api.fetching import fetch
 from sumu.api.generating import generate
 from sumu.api.mining import PatternStream, mine, stream
+from sumu.api.reading import read
 from sumu.api.stepwise import Node, matches, score
 from sumu.base.errors import DataWarning, InputError
 from sumu.database import SequenceDatabase
 from sumu.patterns import Pattern, Patterns
-from sumu.readers.files import read
 
 __version__ = "0.1.0"
 

@@ -2,13 +2,12 @@ from collections.abc import Iterable
 
 from sumu.base.hints import Batch, Branch
 from sumu.engine._store import Store
-from sumu.search.query import Query
 
 def kernels() -> tuple[str, ...]: ...
 
 class Tree:
     candidates: int
-    def __init__(self, store: Store, query: Query) -> None: ...
+    def __init__(self, store: Store, query: object) -> None: ...
 
 class Search:
     candidates: int

@@ -1,15 +1,30 @@
-"""SUMU itself: the root of the pattern tree, and searches below it that threads share."""
+"""SUMU itself: `Tree` is the paper's Algorithm 1, and `housp_search` its Algorithm 2.
+
+`Search` shares HOUSP-Search between threads. The parts that they use are in engine/.
+"""
 cimport cython
 from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetPointer
 from libc.math cimport INFINITY
 from libc.string cimport memset
 
-from sumu.engine._constraints cimport keep_sequences_with
-from sumu.engine._found cimport Found, add_patterns, as_batch, found_size, release_found
+from sumu.engine._chain cimport release_chain
+from sumu.engine._constraints cimport keep_sequences_with, meets_constraints
+from sumu.engine._found cimport (
+    Found,
+    add_pattern,
+    add_patterns,
+    as_batch,
+    found_size,
+    release_found,
+)
+from sumu.engine._growth cimport expand, extend, step_by_code
 from sumu.engine._kernels cimport has_avx2
-from sumu.engine._leaders cimport Leaders
+from sumu.engine._leaders cimport Leaders, offer
 from sumu.engine._memory cimport new_struct, release, reserve, reserve_zeroed
 from sumu.engine._node cimport (
+    CONTINUE,
+    STOP,
+    Level,
     Node,
     Rules,
     Worker,
@@ -27,19 +42,122 @@ from sumu.engine._schedule cimport (
     Agenda,
     Task,
     drop_node,
+    finish_task,
     hold_node,
     insert_task,
+    put_back,
+    release_agenda,
     remove_task,
     share_node,
     start_agenda,
-    work,
+    take_task,
 )
-from sumu.engine._search cimport BATCH_BYTES, expand, extend, step_by_code
 from sumu.engine._store cimport Sequences, Store
-from sumu.engine._types cimport NO_LIMIT, index_t, step_t
-from sumu.engine._watch cimport look, raise_signals
+from sumu.engine._tuning cimport BATCH_BYTES, DEEP, QUANTUM, WINDOW_BYTES, WINDOW_RATIO
+from sumu.engine._types cimport NO_LIMIT, Extension, index_t, step_t
+from sumu.engine._watch cimport look, raise_signals, raise_stop
 
 from sumu.base.errors import SearchStopped
+
+
+cdef int housp_search(Worker* w, Node* base, index_t first, index_t stop,
+                      long long effort) except -1 nogil:
+    """HOUSP-Search, below extensions `first` to `stop` of `base`, whose pattern is in `w.path`.
+
+    For each I- or S-extension, `extend` builds the UOL-Chain and UO-Table, and `report` puts the
+    pattern out if it is a HUOSP. `expand` then prunes in depth by PEUO, TPUO and PES, lists the
+    IEList and SEList, and prunes those in width by RSUO, TSUO and RSS. The paper's recursion is
+    an explicit stack.
+
+    Pauses after about `effort`, or a batch of output. What is left to do then stands in
+    `w.levels`, from the length of `base` to `w.depth`.
+    """
+    cdef Level* level
+    cdef Node* node
+    cdef const Extension* extension
+    effort += w.watch.effort
+    w.depth = base.length
+    level = &w.levels[w.depth]
+    level.node, level.next, level.stop = base, first, stop
+    while True:
+        level = &w.levels[w.depth]
+        if level.next == level.stop:
+            if w.depth == base.length:
+                return 0
+            w.depth -= 1
+            continue
+        extension = &level.node.extensions[level.next]
+        level.next += 1
+        if extension.support < w.rules.minsup:
+            continue
+        node = spare_node(w, w.depth + 1)
+        level = &w.levels[w.depth]
+        extend(w, node, level.node, extension)
+        if w.depth > max(<index_t>DEEP, base.length) and level.next == level.stop:
+            release_chain(&level.node.chain)  # its last child is built
+        if (node.chain.support >= w.rules.minsup and report(w, node) == CONTINUE
+                and expand(w, node, extension.step)):
+            w.candidates += node.extension_count
+            w.depth += 1
+            level = &w.levels[w.depth]
+            level.node, level.next, level.stop = node, 0, node.extension_count
+        if w.watch.effort >= effort or found_size(&w.found) >= BATCH_BYTES:
+            return 0
+
+
+cdef inline int raise_threshold(Worker* w, double occupancy) except -1 nogil:
+    lock(&w.watch.alarm.monitor)
+    try:
+        w.minuo = max(w.minuo, offer(w.leaders, occupancy))
+    finally:
+        unlock(&w.watch.alarm.monitor)
+    return 0
+
+
+cdef inline int report(Worker* w, const Node* node) except -1 nogil:
+    """Put out the pattern if it is a HUOSP. Returns CONTINUE or PRUNE.
+
+    The tolerance is far above the rounding of uo(t), and far below 1e-9.
+    """
+    cdef int answer
+    if node.chain.occupancy < w.minuo * (1 - 5e-11) or not meets_constraints(w, node):
+        return CONTINUE
+    if w.visitor != NULL:
+        answer = w.visitor(w.context, w.path, node.length, node.chain.support,
+                           node.chain.occupancy)
+        return raise_stop() if answer == STOP else answer != CONTINUE
+    add_pattern(&w.found, w.path, node.length, node.chain.support, node.chain.occupancy)
+    if w.leaders != NULL:
+        raise_threshold(w, node.chain.occupancy)
+    return CONTINUE
+
+
+cdef bint work(Agenda* agenda, Worker* w) except -1 nogil:
+    """Do one piece of the earliest work, with the monitor unlocked meanwhile.
+
+    Returns False if there is none to start.
+    """
+    cdef Task* task = take_task(agenda, w)
+    cdef Node* node
+    cdef bint whole = False
+    if task == NULL:
+        return False
+    try:
+        unlock(&agenda.alarm.monitor)
+        try:
+            node = task.node
+            while node.length:
+                w.path[node.length - 1] = node.step
+                node = node.parent
+            housp_search(w, task.node, task.next, task.stop, agenda.quantum)
+        finally:
+            lock(&agenda.alarm.monitor)
+        put_back(agenda, w, task)
+        whole = True
+    finally:
+        agenda.alarm.stopped |= not whole
+        finish_task(agenda, w, task)
+    return True
 
 
 def kernels():
@@ -92,7 +210,9 @@ cdef class Tree:
         rules.avx2 = query.kernel == "avx2" and has_avx2()
         rules.use_masks = "scan" not in query.stress
         rules.eager = "eager" in query.stress
-        self.quantum, self.window = (1, 64) if "split" in query.stress else (200_000, 8 << 20)
+        self.quantum, self.window = QUANTUM, WINDOW_BYTES
+        if "split" in query.stress:
+            self.quantum, self.window = 1, 64
 
     cdef void set_gap(self, const Sequences* data, index_t gap, bint loose) noexcept:
         """Scanning windows pays while they are a small part of the usual event's sequence."""
@@ -103,7 +223,7 @@ cdef class Tree:
             squares += length * length
             longest = max(longest, length)
         self.rules.gap = gap if gap < longest - 1 else 0
-        if not loose and 8.0 * gap * data.events < squares:
+        if not loose and WINDOW_RATIO * gap * data.events < squares:
             self.rules.window = self.rules.gap
 
     cdef load(self, Worker* w, const Sequences* data, exclude):
@@ -206,8 +326,7 @@ cdef class Search:
     def __dealloc__(self):
         if self.agenda.ends.after == NULL:
             return
-        while self.agenda.ends.after != &self.agenda.ends:
-            remove_task(self.agenda.ends.after)
+        release_agenda(&self.agenda)
         release_worker(&self.caller)
         release(&self.leaders.heap)
         monitor_destroy(&self.agenda.alarm.monitor)
@@ -249,13 +368,13 @@ cdef class Search:
                 while node.length > first:
                     other, node = node, node.parent
                     hold_node(node)
-                    drop_node(other, NULL)
+                    drop_node(&self.agenda, other)
                 for step in path[first:]:
                     with nogil:
                         other = self.child_of(node, step)
                     if other == NULL:
                         break
-                    drop_node(node, NULL)
+                    drop_node(&self.agenda, node)
                     node = other
                 else:
                     first = 0 if steps is None else first_at_least(node, steps[0])
@@ -263,7 +382,7 @@ cdef class Search:
                     if first < stop:
                         insert_task(self.agenda.ends.before, WAITING, node, first, stop)
         finally:
-            drop_node(node, NULL)
+            drop_node(&self.agenda, node)
 
     cdef bint is_over(self) noexcept nogil:
         if now() >= self.agenda.alarm.deadline and self.agenda.ends.after != &self.agenda.ends:
@@ -301,7 +420,7 @@ cdef class Search:
                     add_patterns(found, &task.before.found)
                 else:
                     found[0], task.before.found = task.before.found, found[0]
-                remove_task(task.before)
+                remove_task(&self.agenda, task.before)
                 notify(&self.agenda.alarm.monitor)
         return 0
 

@@ -7,6 +7,7 @@ from sumu.engine._types cimport ITEM_BITS, S_STEP, index_t, step_t
 from sumu.database import checked_database
 from sumu.base.errors import InputError
 from sumu.search.local import LocalRun
+from sumu.search.options import SearchOptions
 from sumu.search.query import Query
 
 cdef struct Seen:
@@ -44,7 +45,7 @@ cdef dict search(object db, dict options, callback_t callback, void* context):
     for name in ("top_k", "closed", "maximal", "max_patterns"):
         if options.get(name):
             raise InputError(f"{name} picks among results, so it cannot go with a callback")
-    query, ids = Query(checked_database(db), **options), db._vocabulary.ids
+    query, ids = Query(checked_database(db), SearchOptions(**options)), db._vocabulary.ids
     try:
         reserve(&relay.ids, len(ids), sizeof(uint64_t))
         for code in range(len(ids)):

@@ -4,18 +4,22 @@ from __future__ import annotations
 
 from functools import cached_property
 
+from sumu.base.declaring import takes
 from sumu.base.errors import InputError, counted
+from sumu.base.events import Events
+from sumu.base.items import natural_order
 from sumu.engine._store import Store, distinct_ids
-from sumu.vocabulary import Vocabulary, natural_order
+from sumu.readers.options import TableOptions
+from sumu.vocabulary import Vocabulary
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Mapping, Sequence
+    from collections.abc import Iterable, Sequence
     from typing import Any
 
     from numpy.typing import ArrayLike
 
-    from sumu.base.hints import Array, File, FilePath, Floats, Item
+    from sumu.base.hints import Array, File, Floats
     from sumu.engine._cursor import Index
 
 
@@ -56,7 +60,7 @@ class SequenceDatabase:
         from sumu.base.arrays import checked_arrays, checked_names
 
         arrays = checked_arrays(items, utilities, itemset_offsets, sequence_offsets)
-        db = build_database(**arrays, names=checked_names(names), sequence_ids=sequence_ids)
+        db = build_database(Events(**arrays, names=checked_names(names), sequence_ids=sequence_ids))
         if not db._store.reordered:
             db.__dict__.update(arrays)
         return db
@@ -72,38 +76,17 @@ class SequenceDatabase:
         """
         from sumu.readers.lists import flatten
 
-        return build_database(*flatten(sequences), sequence_ids)
+        return build_database(flatten(sequences, sequence_ids))
 
     @classmethod
+    @takes(TableOptions)
     def from_frame(
-        cls,
-        frame: Any,
-        *,
-        sequence: str,
-        item: str,
-        time: str | None = None,
-        utility: str | None = None,
-        quantity: str | None = None,
-        price: str | None = None,
-        utility_table: FilePath | Mapping[Item, float] | None = None,
-        period: str | float | None = None,
-        date_order: str | None = None,
-        decimal: str | None = None,
-        strict: bool = False,
+        cls: type[SequenceDatabase], frame: Any, options: TableOptions
     ) -> SequenceDatabase:
-        """Build a database from a pandas, polars or Arrow table with a row for each event.
+        """Build a database from a pandas, polars or Arrow table with a row for each event."""
+        from sumu.readers.frames import read_frame
 
-        The keywords are those of `sumu.read`.
-        """
-        from sumu.readers.frames import frame_columns
-        from sumu.readers.tables.build import database_of
-        from sumu.readers.tables.recipe import Recipe
-
-        recipe = Recipe(
-            sequence, item, time, utility, quantity, price,
-            utility_table, period, date_order, decimal, strict,
-        )  # fmt: skip
-        return database_of(frame_columns(frame, recipe.columns), recipe)
+        return build_database(read_frame(frame, options))
 
     def __len__(self) -> int:
         return len(self._store)
@@ -171,20 +154,14 @@ class SequenceDatabase:
 
     def write(self, file: File) -> None:
         """Write an SPMF utility file. Names become numbers and `@ITEM` lines."""
-        from sumu.readers.spmf import write_spmf
+        from sumu.writers.databases import write_spmf
 
-        write_spmf(self, file)
+        write_spmf(self._store, self._vocabulary, file)
 
 
-def build_database(
-    items: Any,
-    utilities: Any,
-    itemset_offsets: Any,
-    sequence_offsets: Any,
-    names: Sequence[str] | None = None,
-    sequence_ids: Iterable[Any] | None = None,
-) -> SequenceDatabase:
-    """Build a database from contiguous buffers. This needs no numpy unless the ids are sparse."""
+def build_database(events: Events) -> SequenceDatabase:
+    """This needs no numpy unless the ids are sparse."""
+    items, names = events.items, events.names
     ids = keys = distinct_ids(items)
     if ids is None or keys is None:
         from sumu.base.arrays import rank_sparse_ids
@@ -197,8 +174,8 @@ def build_database(
         orders = [natural_order(names[i]) for i in ids]
         order = sorted(range(len(ids)), key=orders.__getitem__)
         ids, keys = [ids[i] for i in order], [keys[i] for i in order]
-    store = Store(items, utilities, itemset_offsets, sequence_offsets, keys)
-    return _assemble(store, ids, names, sequence_ids)
+    store = Store(items, events.utilities, events.itemset_offsets, events.sequence_offsets, keys)
+    return _assemble(store, ids, names, events.sequence_ids)
 
 
 def _assemble(

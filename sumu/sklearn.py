@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sumu.api.mining import mine
+from sumu.api.mining import start
 from sumu.api.stepwise import score_by_sequence
 from sumu.base.arrays import column, offsets_of
 from sumu.base.checks import choice
+from sumu.base.declaring import option
 from sumu.base.errors import missing_extra
 from sumu.database import SequenceDatabase
+from sumu.search.options import MiningOptions, SearchOptions
 
 try:
     from scipy.sparse import csc_matrix
@@ -21,14 +23,12 @@ except ImportError as error:
     raise missing_extra("scikit-learn", "sklearn") from error
 
 if TYPE_CHECKING:
-    from collections.abc import Iterable
-
-    from sumu.base.hints import Array, Item, Threshold
+    from sumu.base.hints import Array, Threshold
 
 __all__ = ["PatternTransformer"]
 
 
-class PatternTransformer(TransformerMixin, BaseEstimator):
+class PatternTransformer(SearchOptions, TransformerMixin, BaseEstimator):
     """`fit` mines patterns; `transform` gives a sparse matrix of sequences by patterns.
 
     X is a SequenceDatabase, or a list of sequences as for `SequenceDatabase.from_lists`.
@@ -36,51 +36,24 @@ class PatternTransformer(TransformerMixin, BaseEstimator):
     parameters are those of `sumu.mine`. After fitting, `patterns_` holds the patterns.
     """
 
-    def __init__(
-        self,
-        minsup: Threshold = 0.05,
-        minuo: Threshold | None = None,
-        *,
-        values: str = "occupancy",
-        top_k: int | None = None,
-        min_length: int | None = None,
-        max_length: int | None = None,
-        max_gap: int | None = None,
-        require: Item | Iterable[Item] | None = None,
-        exclude: Item | Iterable[Item] | None = None,
-        closed: bool = False,
-        maximal: bool = False,
-        time_limit: float | None = None,
-        max_patterns: int | None = None,
-        variant: str = "auto",
-        threads: int | None = None,
-    ) -> None:
-        self.minsup = minsup
-        self.minuo = minuo
-        self.values = values
-        self.top_k = top_k
-        self.min_length = min_length
-        self.max_length = max_length
-        self.max_gap = max_gap
-        self.require = require
-        self.exclude = exclude
-        self.closed = closed
-        self.maximal = maximal
-        self.time_limit = time_limit
-        self.max_patterns = max_patterns
-        self.variant = variant
-        self.threads = threads
+    minsup: Threshold | None = option(
+        None, SearchOptions._declared["minsup"].help, default=0.05, kw_only=False
+    )
+    values: str = option(
+        None,
+        '"occupancy" or "presence"',
+        default="occupancy",
+    )
 
     def fit(self, X: Any, y: Any = None) -> PatternTransformer:
-        options = self.get_params()
-        choice("values", options.pop("values"), ("occupancy", "presence"))
-        self.patterns_ = mine(_database(X), **options)
+        choice("values", self.values, ("occupancy", "presence"))
+        self.patterns_ = start(_database(X), MiningOptions._from(self)).collect()
         return self
 
     def transform(self, X: Any) -> Any:
         check_is_fitted(self)
         db = _database(X)
-        scored, rows, shares = score_by_sequence(db, self.patterns_, self.max_gap)
+        scored, rows, shares = score_by_sequence(db, self.patterns_, self)
         data = column(shares, "f8") if self.values == "occupancy" else np.ones(len(rows) // 4)
         parts = data, column(rows, "i4"), offsets_of(scored.support)
         matrix = csc_matrix(parts, shape=(len(db), len(scored))).tocsr()

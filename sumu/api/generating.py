@@ -5,6 +5,7 @@ from __future__ import annotations
 from sumu.base import limits
 from sumu.base.checks import positive, whole
 from sumu.base.errors import InputError
+from sumu.base.events import Events
 from sumu.database import SequenceDatabase, build_database
 
 
@@ -41,5 +42,10 @@ def generate(
     arrays = quest(count, items, itemsets, itemset_size, patterns, seed % (1 << 64))
     codes, utilities, itemset_offsets, sequence_offsets = (memoryview(part) for part in arrays)
     return build_database(
-        codes.cast("i"), utilities.cast("d"), itemset_offsets.cast("q"), sequence_offsets.cast("q")
+        Events(
+            codes.cast("i"),
+            utilities.cast("d"),
+            itemset_offsets.cast("q"),
+            sequence_offsets.cast("q"),
+        )
     )

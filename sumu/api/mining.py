@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import time
 
+from sumu.base.declaring import takes
 from sumu.base.encoding import batch_size, join_batches
 from sumu.database import checked_database
 from sumu.patterns import Patterns
 from sumu.search.advice import advice_for_empty
 from sumu.search.local import LocalRun
+from sumu.search.options import MiningOptions
 from sumu.search.query import Query
 from sumu.search.selection import first, selected
 
@@ -17,62 +19,30 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Generator, Iterable, Iterator
     from typing import Any
 
-    from sumu.base.hints import Batch, File, FilePath, Item, PatternLike, Threshold
+    from sumu.base.hints import Batch, File, FilePath
     from sumu.database import SequenceDatabase
     from sumu.search.cluster import ClusterRun
 
 
-def mine(
-    db: SequenceDatabase,
-    minsup: Threshold,
-    minuo: Threshold | None = None,
-    *,
-    variant: str = "auto",
-    threads: int | None = None,
-    top_k: int | None = None,
-    min_length: int | None = None,
-    max_length: int | None = None,
-    max_gap: int | None = None,
-    require: Item | Iterable[Item] | None = None,
-    exclude: Item | Iterable[Item] | None = None,
-    closed: bool = False,
-    maximal: bool = False,
-    prefix: PatternLike | None = None,
-    time_limit: float | None = None,
-    max_patterns: int | None = None,
-    progress: Callable[[float, int], object] | None = None,
-    client: Any = None,
-) -> Patterns:
-    """Find every pattern with support >= minsup and utility occupancy >= minuo.
-
-    minsup: a count (70), or a share of the sequences (0.025 or "2.5%").
-    minuo: a share from 0 to 1; optional with top_k.
-    variant: "auto", or the paper's "simple", "peuo", "tpuo" or "pes". All give the same patterns.
-    threads: by default, every core that the process may use.
-    top_k: keep the k patterns of highest occupancy, best first.
-    min_length, max_length: limits on the number of items in a pattern.
-    max_gap: successive itemsets match at most this many itemsets apart; 1 is contiguous.
-    require, exclude: items that a pattern must all hold, and items that it must not.
-    closed, maximal: drop a pattern that another contains (closed: with the same support).
-    prefix: find only this pattern and those that start with it.
-    time_limit, max_patterns: stop early, and set the result's `complete` to False.
-    progress: called now and then with the estimated share done and the patterns found so far.
-    client: a dask.distributed Client, to search on its workers.
-    """
-    return stream(**locals()).collect()
+@takes(MiningOptions)
+def mine(db: SequenceDatabase, options: MiningOptions) -> Patterns:
+    """Find every pattern with support >= minsup and utility occupancy >= minuo."""
+    return start(db, options).collect()
 
 
-def stream(
-    db: SequenceDatabase, minsup: Threshold, minuo: Threshold | None = None, **options: Any
-) -> PatternStream:
-    """Like `mine`, with the same options, but give the patterns in batches as they are found."""
-    progress, client = options.pop("progress", None), options.pop("client", None)
-    query = Query(checked_database(db), minsup, minuo, **options)
-    if client is None:
-        return PatternStream(LocalRun(db, query), progress)
+@takes(MiningOptions)
+def stream(db: SequenceDatabase, options: MiningOptions) -> PatternStream:
+    """Like `mine`, but give the patterns in batches as they are found."""
+    return start(db, options)
+
+
+def start(db: SequenceDatabase, options: MiningOptions) -> PatternStream:
+    query = Query(checked_database(db), options)
+    if options.client is None:
+        return PatternStream(LocalRun(db, query), options.progress)
     from sumu.search.cluster import ClusterRun
 
-    return PatternStream(ClusterRun(db, query, client), progress)
+    return PatternStream(ClusterRun(db, query, options.client), options.progress)
 
 
 class PatternStream:

@@ -3,53 +3,62 @@
 from __future__ import annotations
 
 from collections import namedtuple
+from functools import cache
 
 from sumu.base.checks import minsup_count, optional_whole
-from sumu.base.encoding import ITEM_BITS, S_STEP, encode
+from sumu.base.declaring import option, takes
+from sumu.base.encoding import S_STEP, UNKNOWN
 from sumu.base.errors import InputError
+from sumu.base.items import as_item, natural_order
 from sumu.base.notation import itemsets_of, readable
 from sumu.database import checked_database
 from sumu.patterns import Patterns
-from sumu.vocabulary import as_item, natural_order
+from sumu.search.options import MatchOptions
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Callable, Iterable
 
     from sumu.base.hints import Array, Batch, Floats, Item, Itemsets, PatternLike, Threshold
     from sumu.database import SequenceDatabase
-    from sumu.engine._cursor import Step
     from sumu.vocabulary import Vocabulary
 
 Match = namedtuple("Match", "sequence positions share")
 Bounds = namedtuple("Bounds", "peuo rsuo tpuo tsuo pes rss")
 
 
-def _gap(max_gap: int | None) -> int:
-    return min(optional_whole("max_gap", max_gap) or 0, (1 << 31) - 1)
+class NodeOptions(MatchOptions):
+    pattern: PatternLike | None = option(
+        None, "by default the empty pattern", default=None, kw_only=False
+    )
 
 
+def _gap(options: MatchOptions) -> int:
+    return min(optional_whole("max_gap", options.max_gap) or 0, (1 << 31) - 1)
+
+
+@takes(MatchOptions)
 def score(
-    db: SequenceDatabase, patterns: Patterns | Iterable[PatternLike], *, max_gap: int | None = None
+    db: SequenceDatabase, patterns: Patterns | Iterable[PatternLike], options: MatchOptions
 ) -> Patterns:
     """The given patterns, in the same order, with their support and occupancy in `db`.
 
     A pattern that does not occur has support 0 and occupancy 0.
     """
-    return score_by_sequence(db, patterns, max_gap, False)[0]
+    return score_by_sequence(db, patterns, options, False)[0]
 
 
 def score_by_sequence(
     db: SequenceDatabase,
     patterns: Patterns | Iterable[PatternLike],
-    max_gap: int | None,
+    options: MatchOptions,
     by_sequence: bool = True,
 ) -> tuple[Patterns, bytes, bytes]:
     """Also, pattern after pattern, the sequences that contain it and its share of each."""
     from sumu.engine import _cursor
 
     batch, vocabulary = _in_codes_of(checked_database(db), patterns)
-    support, occupancy, rows, shares = _cursor.score(db._index, batch, _gap(max_gap), by_sequence)
+    support, occupancy, rows, shares = _cursor.score(db._index, batch, _gap(options), by_sequence)
     return Patterns((batch[0], batch[1], support, occupancy), vocabulary), rows, shares
 
 
@@ -68,24 +77,23 @@ def _in_codes_of(
     )
     steps, lengths = array("i"), array("i")
     for itemsets in listed:
-        encoded = encode(itemsets, vocabulary)
+        encoded = vocabulary.encode(itemsets)
         steps.extend(encoded)
         lengths.append(len(encoded))
     unknown = bytes(8 * len(lengths))
     return (steps.tobytes(), lengths.tobytes(), unknown, unknown), vocabulary
 
 
-def matches(
-    db: SequenceDatabase, pattern: PatternLike, *, max_gap: int | None = None
-) -> list[Match]:
+@takes(MatchOptions)
+def matches(db: SequenceDatabase, pattern: PatternLike, options: MatchOptions) -> list[Match]:
     """A (sequence, positions, share) for each sequence that contains the pattern.
 
     `sequence` is from `db.sequence_ids`. `positions` numbers, from 0, the itemsets of the best
     match, and `share` is its part of the sequence's utility. The shares average to the
     pattern's occupancy.
     """
-    node = Node(db, pattern, max_gap=max_gap)
-    step, ids = node._step, db.sequence_ids
+    node = Node(db, pattern, **options._given())
+    step, ids = node._cursor, db.sequence_ids
     rows = memoryview(step.sequences()).cast("i")
     return [
         Match(ids[row], step.best_match(entry), share)
@@ -99,20 +107,15 @@ class Node:
     `Node(db)` is the empty pattern, the root of the search.
     """
 
-    def __init__(
-        self,
-        db: SequenceDatabase,
-        pattern: PatternLike | None = None,
-        *,
-        max_gap: int | None = None,
-    ) -> None:
-        from sumu.engine._cursor import Step
+    @takes(NodeOptions)
+    def __init__(self, db: SequenceDatabase, options: NodeOptions) -> None:
+        from sumu.engine._cursor import Cursor
 
-        self._db = checked_database(db)
-        self._step = Step(db._index, _gap(max_gap))
+        self._db, pattern = checked_database(db), options.pattern
+        self._cursor = Cursor(db._index, _gap(options))
         itemsets = [] if pattern is None else itemsets_of(pattern)
-        for step in encode(itemsets, db._vocabulary):
-            self._step = self._step.extend(step)
+        for step in db._vocabulary.encode(itemsets):
+            self._cursor = self._cursor.extend(step)
         self._itemsets = tuple(
             tuple(sorted(set(map(self._label, items)), key=natural_order)) for items in itemsets
         )
@@ -125,11 +128,6 @@ class Node:
         code = self._db._vocabulary.code_of(item)
         return item if code is None else self._db._vocabulary.labels[code]
 
-    def _child(self, step: Step, itemsets: Itemsets) -> Node:
-        child = Node.__new__(Node)
-        child._db, child._step, child._itemsets = self._db, step, itemsets
-        return child
-
     @property
     def itemsets(self) -> Itemsets:
         """The pattern: the UO-Table's prefix."""
@@ -138,22 +136,19 @@ class Node:
     @property
     def support(self) -> int:
         """The UO-Table's sup."""
-        return self._step.support
+        return self._cursor.support
 
     @property
     def occupancy(self) -> float:
         """The UO-Table's uo."""
-        return self._step.occupancy
+        return self._cursor.occupancy
 
     def chain(self) -> Array:
         """The UOL-Chain, as a record array with the fields sid, tid, uo and ruo.
 
         `sid` numbers sequences and `tid` itemsets, both from 0.
         """
-        import numpy as np
-
-        fields = [("sid", "i8"), ("tid", "i8"), ("uo", "f8"), ("ruo", "f8")]
-        return np.array(self._step.links(), dtype=fields).view(np.recarray)
+        return _chain_reader()(self._cursor.links())
 
     def sequence_utilities(self) -> Floats:
         """u(s) for each sequence of the database, by sid: what turns shares into utilities."""
@@ -165,31 +160,41 @@ class Node:
         """The six upper bounds: peuo, rsuo, tpuo, tsuo, pes and rss."""
         count = minsup_count(minsup, len(self._db))
         top = min(count, len(self._db) + 1)
-        step = self._step
+        step = self._cursor
         peuo, tpuo, pes = step.sums(step, top)
         rsuo, tsuo, rss = (step.parent or step).sums(step, top)
         return Bounds(peuo / count, rsuo / count, tpuo / count, tsuo / count, pes, rss)
 
     def extensions(self, minsup: Threshold = 1) -> list[tuple[str, Item, int]]:
         """(kind, item, support) of each I- and S-extension with at least that support."""
-        least = min(minsup_count(minsup, len(self._db)), len(self._db) + 1)
-        labels = self._db._vocabulary.labels
-        return [
-            ("S" if step & S_STEP else "I", labels[step & ITEM_BITS], support)
-            for step, support in self._step.extensions(least)
-        ]
+        db = self._db
+        if type(minsup) is not int or not 0 < minsup < 1 << 30:
+            minsup = min(minsup_count(minsup, len(db)), len(db) + 1)
+        return self._cursor.extensions(minsup, db._vocabulary.labels)
 
     def extend(self, kind: str, item: Item) -> Node:
         """The pattern with one more item: "I" in its last itemset, or "S" in a new one."""
-        item = self._label(as_item(item))
-        step = encode([[item]], self._db._vocabulary)[0]
+        vocabulary, itemsets = self._db._vocabulary, self._itemsets
+        code = vocabulary.code_of(item if type(item) is int and item >= 0 else as_item(item))
+        item, code = (as_item(item), UNKNOWN) if code is None else (vocabulary.labels[code], code)
+        child = Node.__new__(Node)
         if kind == "S":
-            return self._child(self._step.extend(step), (*self._itemsets, (item,)))
-        if kind != "I":
+            child._itemsets, code = (*itemsets, (item,)), code | S_STEP
+        elif kind != "I":
             raise InputError(f"kind must be 'I' or 'S', not {kind!r:.60}")
-        if not self._itemsets or natural_order(item) <= natural_order(self._itemsets[-1][-1]):
+        elif not itemsets or natural_order(item) <= natural_order(itemsets[-1][-1]):
             raise InputError(
                 f"an I-extension needs an item after the last one of the pattern, not {item!r}"
             )
-        itemsets = (*self._itemsets[:-1], (*self._itemsets[-1], item))
-        return self._child(self._step.extend(step & ITEM_BITS), itemsets)
+        else:
+            child._itemsets = (*itemsets[:-1], (*itemsets[-1], item))
+        child._db, child._cursor = self._db, self._cursor.extend(code)
+        return child
+
+
+@cache
+def _chain_reader() -> Callable[[bytearray], Array]:
+    import numpy as np
+
+    fields = np.dtype((np.record, [("sid", "i8"), ("tid", "i8"), ("uo", "f8"), ("ruo", "f8")]))
+    return lambda data: np.ndarray.__new__(np.recarray, len(data) // fields.itemsize, fields, data)

@@ -2,27 +2,15 @@
 
 from __future__ import annotations
 
-from sumu.vocabulary import natural_order
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
 
     from sumu.base.hints import Batch, Item, Itemsets
-    from sumu.vocabulary import Vocabulary
 
 S_STEP = 1 << 30  # as in _types.pxd
 ITEM_BITS = S_STEP - 1
-
-
-def encode(itemsets: Iterable[Iterable[Item]], vocabulary: Vocabulary) -> list[int]:
-    """The steps of a pattern. An unknown item gets a code that matches nothing."""
-    steps = []
-    for items in itemsets:
-        codes = map(vocabulary.code_of, sorted(set(map(str, items)), key=natural_order))
-        first, *others = (ITEM_BITS - 1 if code is None else code for code in codes)
-        steps += [first | S_STEP, *others]
-    return steps
+UNKNOWN = ITEM_BITS - 1  # a code that matches nothing
 
 
 def decode(steps: Iterable[int], labels: Sequence[Item]) -> Itemsets:

@@ -2,16 +2,21 @@
 
 import os
 from collections.abc import Callable, Iterable
-from typing import IO, Any
+from typing import IO, Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sumu.patterns import Pattern
-
 Item = int | str
 Itemsets = tuple[tuple[Item, ...], ...]
-PatternLike = Pattern | str | Iterable[Item | Iterable[Item]]
+
+
+class HasItemsets(Protocol):
+    @property
+    def itemsets(self) -> Itemsets: ...
+
+
+PatternLike = HasItemsets | str | Iterable[Item | Iterable[Item]]
 Threshold = int | float | str
 
 FilePath = str | os.PathLike[str]

@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 
 from sumu.base.errors import InputError
-from sumu.vocabulary import as_item
+from sumu.base.items import as_item
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

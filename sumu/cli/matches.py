@@ -16,19 +16,21 @@ import sumu
 from sumu.base.errors import counted
 from sumu.base.notation import readable_item
 from sumu.cli import files
+from sumu.cli.flags import add_flags, given
 from sumu.cli.terminal import note
+from sumu.search.options import MatchOptions
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", metavar="INPUT", help=files.INPUT_HELP)
     parser.add_argument("pattern", metavar="PATTERN", help="'{a, b} -> {c}', or 'a b -1 c -1'")
-    parser.add_argument("--max-gap", type=int, metavar="G", help="itemsets at most G apart")
+    add_flags(parser, MatchOptions)
     files.add_input_flags(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     db = files.read_input(arguments)
-    found = sumu.matches(db, arguments.pattern, max_gap=arguments.max_gap)
+    found = sumu.matches(db, arguments.pattern, **given(arguments, MatchOptions))
     rows = [(m.sequence, " ".join(map(str, m.positions)), m.share) for m in found]
     if sys.stdout.isatty():
         print(f"{'sequence':>16}  {'share':>8}  positions")

@@ -17,8 +17,10 @@ from contextlib import ExitStack
 import sumu
 from sumu.base.errors import counted
 from sumu.cli import files
+from sumu.cli.flags import add_flags, flag_of, given
 from sumu.cli.terminal import ProgressBar, flag_names, note
-from sumu.search.variants import VARIANTS
+from sumu.readers.options import FileOptions
+from sumu.search.options import SearchOptions
 from sumu.writers.output import opened
 from sumu.writers.results import format_of
 
@@ -35,41 +37,19 @@ EXAMPLE = [
     [{1: 6, 2: 2}, {3: 2}, {5: 3}],
     [{4: 3}, {2: 2}, {1: 3}, {3: 2}, {5: 3}],
 ]
-SEARCH_OPTIONS = (
-    "variant", "threads", "top_k", "min_length", "max_length", "max_gap", "require", "exclude",
-    "closed", "maximal", "prefix", "time_limit", "max_patterns",
-)  # fmt: skip
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s [INPUT] --minsup N (--minuo X | --top-k K) [options]"
     parser.add_argument("input", nargs="?", metavar="INPUT", help=files.INPUT_HELP)
 
-    add = parser.add_argument_group("what to find").add_argument
-    add("--minsup", metavar="N", help="least support: a count (70) or a share (0.025, 2.5%%)")
-    add("--minuo", metavar="X", help="least utility occupancy, from 0 to 1")
-    add("--top-k", type=int, metavar="K", help="only the K patterns of highest occupancy")
-    add("--min-length", type=int, metavar="N", help="least number of items in a pattern")
-    add("--max-length", type=int, metavar="N", help="greatest number of items in a pattern")
-    add("--max-gap", type=int, metavar="G", help="itemsets at most G apart; 1 is contiguous")
-    add("--require", action="append", metavar="ITEM", help="an item to hold; repeatable")
-    add("--exclude", action="append", metavar="ITEM", help="an item not to hold; repeatable")
-    add("--prefix", metavar="PATTERN", help="only patterns that start so: '{a, b} -> {c}'")
-    add("--closed", action="store_true", help="drop patterns inside another of equal support")
-    add("--maximal", action="store_true", help="drop patterns inside any other")
+    add_flags(parser.add_argument_group("what to find"), SearchOptions)
 
     add = parser.add_argument_group("output").add_argument
     add("-o", "--output", metavar="OUT", help="a .txt, .csv, .tsv, .jsonl or .parquet file")
     add("--parts", metavar="DIR", help="a new directory of Parquet files, in place of -o")
     add("--stats", metavar="FILE", help="write the run's figures as JSON")
     add("--plot", metavar="FILE", help="draw the result as .png, .svg or .pdf (needs matplotlib)")
-
-    add = parser.add_argument_group("how to search").add_argument
-    add("--variant", choices=VARIANTS, default="auto", metavar="NAME",
-        help="auto (default), or the paper's simple, peuo, tpuo or pes")  # fmt: skip
-    add("--threads", type=int, metavar="N", help="default: every core the process may use")
-    add("--time-limit", type=float, metavar="SECONDS", help="stop then, and keep what was found")
-    add("--max-patterns", type=int, metavar="N", help="stop after N patterns")
     add("--scheduler", metavar="ADDRESS", help="search on this Dask cluster")
     files.add_input_flags(parser)
 
@@ -77,7 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     _check(arguments)
     db = _example(arguments) if arguments.input is None else files.read_input(arguments)
-    options = {name: getattr(arguments, name) for name in SEARCH_OPTIONS}
+    options = given(arguments, SearchOptions)
     bar = ProgressBar()
     with ExitStack() as stack:
         stack.callback(bar.clear)
@@ -86,7 +66,7 @@ def run(arguments: argparse.Namespace) -> None:
 
             options["client"] = stack.enter_context(connect(arguments.scheduler))
         progress = bar if sys.stderr.isatty() else None
-        found = sumu.stream(db, arguments.minsup, arguments.minuo, progress=progress, **options)
+        found = sumu.stream(db, progress=progress, **options)
         _deliver(stack.enter_context(found), arguments, bar)
     if arguments.stats:
         import json
@@ -97,9 +77,10 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _check(arguments: argparse.Namespace) -> None:
-    if arguments.input is None and files.input_options(arguments):
-        flag = files.input_options(arguments)[0].replace("_", "-")
-        raise sumu.InputError(f"--{flag} needs an INPUT file; - is standard input")
+    if arguments.input is None and (reading := given(arguments, FileOptions)):
+        raise sumu.InputError(
+            f"{flag_of(next(iter(reading)))} needs an INPUT file; - is standard input"
+        )
     if arguments.input is not None:
         if arguments.minsup is None:
             raise sumu.InputError("give --minsup, such as 70 or 2.5%; sumu info suggests one")

@@ -6,7 +6,9 @@ import re
 import sys
 import time
 
-KEYWORDS = "top_k|min_length|max_length|max_gap|time_limit|max_patterns|date_order|itemset_size"
+from sumu.cli.flags import flag_of
+from sumu.readers.options import FileOptions
+from sumu.search.options import MiningOptions
 
 
 def note(text: str) -> None:
@@ -17,8 +19,10 @@ def note(text: str) -> None:
 
 def flag_names(message: str) -> str:
     """A message of the API, with its keywords spelled as flags."""
-    keyword = rf"(?<![^ ])({KEYWORDS})(?![^ ,.]|\.\w)"
-    return re.sub(keyword, lambda found: "--" + found[1].replace("_", "-"), message)
+    names = [*MiningOptions._declared, *FileOptions._declared, "itemset_size"]
+    compound = "|".join(name for name in names if "_" in name)
+    keyword = rf"(?<![^ ])({compound})(?![^ ,.]|\.\w)"
+    return re.sub(keyword, lambda found: flag_of(found[1]), message)
 
 
 class ProgressBar:

@@ -7,10 +7,25 @@ from sumu.engine._kernels cimport sift
 from sumu.engine._masks cimport Masks, add_later_links, gather, gather_cells
 from sumu.engine._memory cimport capacity, reserve
 from sumu.engine._node cimport Node, Rules, Worker
-from sumu.engine._peel cimport Peeling, peel, prune_by_partners, start_peeling, tpuo_reaches, tsuo_reaches
+from sumu.engine._peel cimport (
+    Peeling,
+    peel,
+    prune_by_partners,
+    start_peeling,
+    tpuo_reaches,
+    tsuo_reaches,
+)
 from sumu.engine._platform cimport lowest_bit
 from sumu.engine._rows cimport ItemFacts, Rows
 from sumu.engine._scan cimport count_by_scan, find_spans
+from sumu.engine._tuning cimport (
+    PARTNERS_LEAST,
+    PARTNERS_MOST,
+    PARTNERS_SUPPORT,
+    PEEL_LEAST_LEFT,
+    PEEL_MOST_SLACK,
+    PEEL_SLACK,
+)
 from sumu.engine._types cimport ITEM_BITS, S_STEP, Extension, index_t, step_t, word_t, words_for
 from sumu.engine._watch cimport spend
 
@@ -173,8 +188,7 @@ cdef inline int prune_by_peeling(Worker* w, Node* node) except -1 nogil:
     p.avx2 = w.rules.avx2
     start_peeling(p)
     left = peel(p, &w.watch)
-    # Partners cost the square of what is left, and are too many where supports are high.
-    if 3 <= left < 5000 and node.chain.support < 30.0 * p.minsup:
+    if PARTNERS_LEAST <= left < PARTNERS_MOST and node.chain.support < PARTNERS_SUPPORT * p.minsup:
         prune_by_partners(p, &w.watch)
     return 0
 
@@ -190,7 +204,8 @@ cdef inline bint peeling_pays(const Worker* w, const Node* node) noexcept nogil:
         holders += node.extensions[i].support
     items_left = holders / node.chain.support
     items_needed = (w.minuo - node.chain.occupancy) * holders / max(gains, 1e-300)
-    return 1.5 < items_left < items_needed * min(0.15 * items_needed, 8.0)
+    return PEEL_LEAST_LEFT < items_left < items_needed * min(PEEL_SLACK * items_needed,
+                                                             PEEL_MOST_SLACK)
 
 
 cdef inline bint find_candidates(Worker* w, Node* node, step_t step) except -1 nogil:

@@ -1,5 +1,6 @@
 # The UOL-Chain of a pattern, and the UO-Table that sums it up.
-from sumu.engine._memory cimport capacity, release, reserve
+from cpython.ref cimport PyObject, Py_INCREF, Py_XDECREF
+
 from sumu.engine._types cimport NO_LIMIT, index_t
 
 cdef enum:
@@ -8,29 +9,45 @@ cdef enum:
 cdef struct Chain:
     # An entry for each sequence that contains the pattern, and within it a link for each
     # position at which a match ends. Both ascend. The paper's ruo is `Rows.rest[at]`.
+    # The pointers lead into the owner's memoryviews, so that no hot loop counts references.
     index_t support     # UO-Table: the number of entries
     double occupancy    # UO-Table: uo(t)
     index_t* row        # per entry: its sequence in the projected database
     index_t* first      # per entry, and the total: its first link
     index_t* at         # per link: the position of the pattern's last item
     double* uo          # per link: uo(t, s, p), the share of the best match that ends there
+    PyObject* owner     # a UOLChain, of which this holds one reference; NULL at first
+    size_t entry_room, link_room
+
+
+cdef class UOLChain:
+    cdef readonly index_t[::1] row, first, at
+    cdef readonly double[::1] uo
+
+    cdef int make_room(self, Chain* chain, size_t entries, size_t links) except -1
+
+
+cdef inline int grow_chain(Chain* chain, size_t entries, size_t links) except -1 with gil:
+    if chain.owner == NULL:
+        owner = UOLChain()
+        Py_INCREF(owner)
+        chain.owner = <PyObject*>owner
+    return (<UOLChain>chain.owner).make_room(chain, entries, links)
 
 
 cdef inline int reserve_chain(Chain* chain, size_t entries, size_t links) except -1 nogil:
-    if capacity(chain.first) <= entries * sizeof(index_t):
-        reserve(&chain.row, entries + 1, sizeof(index_t))
-        reserve(&chain.first, entries + 1, sizeof(index_t))
-    if capacity(chain.uo) < (links + END_MARKS) * sizeof(double):
-        reserve(&chain.uo, links + END_MARKS, sizeof(double))
-        reserve(&chain.at, capacity(chain.uo) // sizeof(double), sizeof(index_t))
+    """Takes the GIL only to grow, which is rare: columns double, and nodes are reused."""
+    if chain.entry_room <= entries or chain.link_room < links + END_MARKS:
+        grow_chain(chain, entries + 1, links + END_MARKS)
     return 0
 
 
 cdef inline void release_chain(Chain* chain) noexcept nogil:
-    release(&chain.row)
-    release(&chain.first)
-    release(&chain.at)
-    release(&chain.uo)
+    """Takes the GIL, so a search's monitor must not be locked."""
+    if chain.owner != NULL:
+        with gil:
+            Py_XDECREF(chain.owner)
+        chain.owner, chain.entry_room, chain.link_room = NULL, 0, 0
 
 
 cdef inline void close_chain(Chain* chain, Py_ssize_t entries, Py_ssize_t links) noexcept nogil:

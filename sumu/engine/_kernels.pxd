@@ -2,6 +2,7 @@
 from sumu.engine._chain cimport Chain
 from sumu.engine._columns cimport Pair
 from sumu.engine._platform cimport count_bits, lowest_bit
+from sumu.engine._tuning cimport MIRROR_COST
 from sumu.engine._types cimport Cell, index_t, word_t
 
 
@@ -39,7 +40,7 @@ cdef inline word_t sift_portable(word_t* masks, index_t n, word_t live, index_t 
                                  word_t* bitmaps, index_t* supports) noexcept nogil:
     cdef index_t i, support, words = (n + 63) >> 6
     cdef word_t kept = 0
-    cdef bint mirrored = <long long>count_bits(live) * n > 384 * <long long>words
+    cdef bint mirrored = <long long>count_bits(live) * n > MIRROR_COST * <long long>words
     cdef int bit
     if mirrored:
         for i in range(n, 64 * words):

@@ -5,6 +5,7 @@ from libc.stdlib cimport atoi, calloc, free, getenv, rand, realloc
 from libc.string cimport memset
 
 from sumu.engine._platform cimport CHECKED, advise_huge_pages
+from sumu.engine._tuning cimport HUGE_PAGE_BYTES
 
 cdef enum:
     HEADER = 16
@@ -31,7 +32,7 @@ cdef inline int grow(void** array, size_t size) except -1 nogil:
     block = NULL if fails_on_purpose() else <char*>realloc(block, size + HEADER)
     if block == NULL:
         return out_of_memory()
-    if size >= 3 << 20:
+    if size >= HUGE_PAGE_BYTES:
         advise_huge_pages(block, size + HEADER)
     array[0] = block + HEADER
     (<size_t*>array[0])[-1] = size

@@ -77,7 +77,7 @@ cdef struct Worker:
     Found found
     Level* levels           # by pattern length
     step_t* path            # the current pattern, by code
-    index_t depth
+    index_t depth, deepest_shared
     Scan scan
     Pair* pairs
     Holders holders

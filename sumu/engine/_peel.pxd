@@ -9,6 +9,7 @@ from sumu.engine._chain cimport Chain, best_uo
 from sumu.engine._holders cimport Holder, Holders
 from sumu.engine._kernels cimport list_partners
 from sumu.engine._memory cimport release, reserve
+from sumu.engine._tuning cimport PARTNERS_HOPELESS, PARTNERS_SHARE, PARTNERS_SPARE, PEEL_ROUND_YIELD
 from sumu.engine._types cimport Extension, index_t, word_t, words_for
 from sumu.engine._watch cimport Watch, spend
 
@@ -122,7 +123,7 @@ cdef inline index_t peel(Peeling* p, Watch* watch) except -1 nogil:
             else:
                 prune(p, e)
                 pruned += 1
-        if pruned * 8 <= left or left == 0:  # another round would not pay
+        if pruned * PEEL_ROUND_YIELD <= left or left == 0:  # another round would not pay
             return left
     for e in range(p.count):
         p.extensions[e].support = 0
@@ -150,7 +151,7 @@ cdef inline index_t start_partners(Peeling* p) except -1 nogil:
             p.values[i] = holder[i].gain
         # With few more than minsup, all the gains will do, and save the selection.
         p.top_gain[e] = top_sum(p.values, support,
-                                p.minsup if support > 1.5 * p.minsup else support)
+                                p.minsup if support > PARTNERS_SPARE * p.minsup else support)
         p.alive[count] = e
         count += 1
     return count
@@ -167,7 +168,7 @@ cdef inline bint partners_reach(Peeling* p, index_t e, index_t count, double top
     spend(watch, count * words)
     for i in range(partners):
         total += p.top_gain[p.partners[i]]
-    if total < p.need or total > 5 * p.need or partners > 0.8 * count:
+    if total < p.need or total > PARTNERS_HOPELESS * p.need or partners > PARTNERS_SHARE * count:
         return total >= p.need  # a closer look is not needed, or hardly ever prunes
     memcpy(p.sums, p.uo, p.chain.support * sizeof(double))
     for i in range(partners):
@@ -184,7 +185,7 @@ cdef inline int prune_by_partners(Peeling* p, Watch* watch) except -1 nogil:
     cdef double top_uo
     memcpy(p.values, p.uo, p.chain.support * sizeof(double))
     top_uo = top_sum(p.values, p.chain.support, p.minsup)
-    while count and (before == 0 or count <= 0.8 * before):
+    while count and (before == 0 or count <= PARTNERS_SHARE * before):
         before = count
         for i in range(before - 1, -1, -1):
             if not partners_reach(p, p.alive[i], count, top_uo, watch):

@@ -13,8 +13,8 @@ from libc.string cimport memset
 from sumu.engine._found cimport Found, add_patterns, found_size, release_found
 from sumu.engine._memory cimport new_struct
 from sumu.engine._node cimport Level, Node, Worker, free_node, spare_node
-from sumu.engine._platform cimport lock, notify, unlock
-from sumu.engine._search cimport BATCH_BYTES, DEEP, housp_search
+from sumu.engine._platform cimport notify
+from sumu.engine._tuning cimport BATCH_BYTES, DEEP
 from sumu.engine._types cimport index_t
 from sumu.engine._watch cimport Alarm
 
@@ -37,6 +37,7 @@ cdef struct Agenda:
     long long quantum
     double minuo
     int64_t candidates
+    Node* idle[DEEP + 1]  # by length: lists, through `parent`, of nodes to reuse
 
 
 cdef inline void start_agenda(Agenda* agenda) noexcept nogil:
@@ -60,31 +61,52 @@ cdef inline void hold_node(Node* node) noexcept nogil:
         node.users += 1
 
 
-cdef inline void drop_node(Node* node, Worker* w) noexcept nogil:
-    """Give up a use of a shared node. The last user's thread `w`, if any, may reuse it."""
+cdef inline void drop_node(Agenda* agenda, Node* node) noexcept nogil:
+    """Give up a use of a shared node. After the last it is idle: freeing would need the GIL."""
     cdef Node* parent
+    cdef Node** idle
     while node != NULL and node.length:
         node.users -= 1
         if node.users:
             return
-        parent = node.parent
-        if w != NULL and node.length < DEEP and w.levels[node.length].spare == NULL:
-            w.levels[node.length].spare = node
-        else:
-            free_node(node)
+        parent, idle = node.parent, &agenda.idle[min(node.length, <index_t>DEEP)]
+        node.parent, idle[0] = idle[0], node
         node = parent
+
+
+cdef inline void lend_nodes(Agenda* agenda, Worker* w) noexcept nogil:
+    """Replace the nodes that the thread has shared with idle ones, whose arrays have grown."""
+    cdef Node** idle
+    cdef index_t length
+    for length in range(1, w.deepest_shared + 1):
+        idle = &agenda.idle[min(length, <index_t>DEEP)]
+        if w.levels[length].spare == NULL and idle[0] != NULL:
+            w.levels[length].spare, idle[0] = idle[0], idle[0].parent
+
+
+cdef inline void release_agenda(Agenda* agenda) noexcept nogil:
+    """For when no thread uses it any more. The monitor must not be locked."""
+    cdef Node* node
+    cdef int length
+    while agenda.ends.after != &agenda.ends:
+        remove_task(agenda, agenda.ends.after)
+    for length in range(DEEP + 1):
+        while agenda.idle[length] != NULL:
+            node, agenda.idle[length] = agenda.idle[length], agenda.idle[length].parent
+            free_node(node)
 
 
 cdef inline void share_node(Worker* w, Node* node) noexcept nogil:
     """Hand the thread's own node over to its users."""
     w.levels[node.length].spare = NULL
+    w.deepest_shared = max(w.deepest_shared, node.length)
     node.users = 0
     hold_node(node.parent)
 
 
-cdef inline void remove_task(Task* task) noexcept nogil:
+cdef inline void remove_task(Agenda* agenda, Task* task) noexcept nogil:
     task.before.after, task.after.before = task.after, task.before
-    drop_node(task.node, NULL)
+    drop_node(agenda, task.node)
     release_found(&task.found)
     free(task)
 
@@ -113,7 +135,7 @@ cdef inline int put_back(Agenda* agenda, Worker* w, Task* task) except -1 nogil:
         node = level.node
         share_node(w, node)
         hold_node(node)
-        drop_node(task.node, w)
+        drop_node(agenda, task.node)
         task.node = node  # the task holds what is shared so far, whatever fails next
         if level.next < level.stop:
             insert_task(task, WAITING, node, level.next, level.stop)
@@ -121,7 +143,7 @@ cdef inline int put_back(Agenda* agenda, Worker* w, Task* task) except -1 nogil:
 
 
 cdef inline int finish_task(Agenda* agenda, Worker* w, Task* task) except -1 nogil:
-    drop_node(task.node, w)
+    drop_node(agenda, task.node)
     task.state, task.node, task.found = DONE, NULL, w.found
     memset(&w.found, 0, sizeof(Found))
     agenda.held += found_size(&task.found)
@@ -131,44 +153,23 @@ cdef inline int finish_task(Agenda* agenda, Worker* w, Task* task) except -1 nog
     notify(&agenda.alarm.monitor)
     if task.before.state == DONE and found_size(&task.found) < BATCH_BYTES // 16:
         add_patterns(&task.before.found, &task.found)
-        remove_task(task)
+        remove_task(agenda, task)
     elif task.found.count == 0:
-        remove_task(task)
+        remove_task(agenda, task)
     return 0
 
 
-cdef inline int search_task(Agenda* agenda, Worker* w, Task* task) except -1 nogil:
-    """Runs with the monitor unlocked."""
-    cdef Node* node = task.node
-    unlock(&agenda.alarm.monitor)
-    try:
-        while node.length:
-            w.path[node.length - 1] = node.step
-            node = node.parent
-        housp_search(w, task.node, task.next, task.stop, agenda.quantum)
-    finally:
-        lock(&agenda.alarm.monitor)
-    return 0
-
-
-cdef inline bint work(Agenda* agenda, Worker* w) except -1 nogil:
-    """Do one piece of the earliest work. Returns False if there is none to start."""
+cdef inline Task* take_task(Agenda* agenda, Worker* w) except? NULL nogil:
+    """Start one extension of the earliest work. Returns NULL if there is none to start."""
     cdef Task* source = earliest_work(agenda)
     cdef Task* task
-    cdef bint whole = False
     if source == NULL:
-        return False
+        return NULL
+    lend_nodes(agenda, w)
     spare_node(w, source.node.length + 1)
     task = insert_task(source.before, RUNNING, source.node, source.next, source.next + 1)
     source.next += 1
     if source.next == source.stop:
-        remove_task(source)
+        remove_task(agenda, source)
     w.minuo = agenda.minuo
-    try:
-        search_task(agenda, w, task)
-        put_back(agenda, w, task)
-        whole = True
-    finally:
-        agenda.alarm.stopped |= not whole
-        finish_task(agenda, w, task)
-    return True
+    return task

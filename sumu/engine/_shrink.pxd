@@ -17,6 +17,21 @@ from sumu.engine._rows cimport (
     suffix_events,
 )
 from sumu.engine._scan cimport find_spans, mark_of
+from sumu.engine._tuning cimport (
+    INDEX_CACHE,
+    INDEX_LARGE,
+    INDEX_MEDIUM,
+    INDEX_SMALL,
+    SHRINK_BELOW,
+    SHRINK_BELOW_PEELED,
+    SHRINK_CACHED_EVENTS,
+    SHRINK_GAIN,
+    SHRINK_GAIN_ONE_WORD,
+    SHRINK_GAIN_PEELED,
+    SHRINK_ITEM_RATIO,
+    SHRINK_LEAST_EXTENSIONS,
+    SHRINK_ROW_RATIO,
+)
 from sumu.engine._types cimport ITEM_BITS, S_STEP, Extension, index_t, word_t, words_for
 
 
@@ -71,27 +86,29 @@ cdef inline int shrink_rows(Worker* w, Node* node, const double* ceilings) excep
 cdef inline bint shrinking_pays(const Worker* w, const Node* node, bint peeled) noexcept nogil:
     """With masks a node can do without rows of its own. It takes them if much lies below it."""
     cdef const Rows* rows = &node.projection.rows
-    cdef double count = node.extension_count, below = 0, ratio = 2.5
+    cdef double count = node.extension_count, below = 0, ratio = SHRINK_GAIN_ONE_WORD
     cdef index_t i
     if w.rules.eager:
         return node.length % 3 == 0
-    if count < 8 or not (3 * count < rows.items  # fewer items, fewer words, or far fewer rows
-                         or words_for(node.extension_count + 1) < node.projection.masks.words
-                         or (rows.events > 20000 and 4.0 * node.chain.support < rows.count)):
+    if count < SHRINK_LEAST_EXTENSIONS or not (
+            SHRINK_ITEM_RATIO * count < rows.items
+            or words_for(node.extension_count + 1) < node.projection.masks.words
+            or (rows.events > SHRINK_CACHED_EVENTS
+                and SHRINK_ROW_RATIO * node.chain.support < rows.count)):
         return False
     for i in range(node.extension_count):
         below += node.extensions[i].support
-    # After peeling, new rows also bring tighter bounds. Masks of one word leave little to gain.
     if peeled or node.projection.masks.words > 1 or rows.has_itemsets:
-        ratio = 0.05 if peeled else 0.6
-    return (below > (5.0 if peeled else 20.0) * w.rules.minsup
+        ratio = SHRINK_GAIN_PEELED if peeled else SHRINK_GAIN
+    return (below > (SHRINK_BELOW_PEELED if peeled else SHRINK_BELOW) * w.rules.minsup
             and below > ratio * suffix_events(rows, &node.chain))
 
 
 cdef inline bint masks_pay(const Worker* w, const Rows* rows) noexcept nogil:
     """An index may take a fixed multiple of the rows' own size; less once that is large."""
     cdef double events = rows.events
-    cdef double allowed = min(200 * events, max(16e6 + 24 * events, 56 * events))
+    cdef double allowed = min(INDEX_SMALL * events,
+                              max(INDEX_CACHE + INDEX_MEDIUM * events, INDEX_LARGE * events))
     return (w.rules.use_masks and rows.longest <= LONGEST_INDEXED_ROW
             and masks_size(rows) + cells_size(rows) <= allowed)
 

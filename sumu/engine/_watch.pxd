@@ -2,6 +2,7 @@
 from cpython.exc cimport PyErr_CheckSignals
 
 from sumu.engine._platform cimport Monitor, lock, now, unlock
+from sumu.engine._tuning cimport LOOK_EFFORT
 
 cdef struct Alarm:
     Monitor monitor
@@ -28,7 +29,7 @@ cdef inline int raise_stop() except -1 with gil:
 cdef inline int look(Watch* watch) except -1 nogil:
     cdef double time = now()
     cdef bint stopped
-    watch.next_look = watch.effort + 1000000
+    watch.next_look = watch.effort + LOOK_EFFORT
     if not watch.is_helper and time >= watch.next_signals:
         watch.next_signals = time + 0.05
         raise_signals()

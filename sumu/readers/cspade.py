@@ -5,14 +5,12 @@ from __future__ import annotations
 import io
 
 from sumu.base.errors import InputError, warn
-from sumu.database import build_database
-from sumu.vocabulary import is_plain_integer
+from sumu.base.events import Events
+from sumu.base.items import is_plain_integer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
-
-    from sumu.database import SequenceDatabase
 
 
 def _data_lines(blocks: Iterable[bytes]) -> Iterator[tuple[int, list[bytes]]]:
@@ -32,9 +30,7 @@ def starts_with_row(block: bytes) -> bool:
     )
 
 
-def read_cspade(
-    blocks: Iterable[bytes], name: str, units: dict[str, float] | None
-) -> SequenceDatabase:
+def read_cspade(blocks: Iterable[bytes], name: str, units: dict[str, float] | None) -> Events:
     """Rows may come in any order, and those of one event form one itemset."""
     from array import array
 
@@ -72,7 +68,7 @@ def read_cspade(
     ids, names = numbered([int(text) if is_plain_integer(text) else text for text in labels])
     owners, times = np.repeat(sequences, counts), np.repeat(events, counts)
     order, itemset_offsets, sequence_offsets = group_events(owners, times, name)
-    return build_database(
+    return Events(
         np.asarray(ids)[np.asarray(places)[order]],
         np.asarray(utilities)[order],
         itemset_offsets,

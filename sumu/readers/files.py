@@ -13,76 +13,32 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Mapping
 
+    from sumu.base.events import Events
     from sumu.base.hints import File, FilePath, Item
-    from sumu.database import SequenceDatabase
+    from sumu.readers.options import FileOptions
     from sumu.readers.tables.columns import Table
 
 FORMATS = ("spmf", "cspade", "csv", "parquet", "xlsx")
 OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
-def read(
-    file: File,
-    *,
-    format: str | None = None,
-    utility_table: FilePath | Mapping[Item, float] | None = None,
-    encoding: str | None = None,
-    sequence: str | None = None,
-    item: str | None = None,
-    time: str | None = None,
-    utility: str | None = None,
-    quantity: str | None = None,
-    price: str | None = None,
-    period: str | float | None = None,
-    date_order: str | None = None,
-    decimal: str | None = None,
-    sheet: str | None = None,
-    strict: bool = False,
-) -> SequenceDatabase:
-    """Read a path, an open file, or "-" for standard input. It may be compressed.
-
-    format: "spmf", "cspade", "csv", "parquet" or "xlsx"; by default found from the content.
-    utility_table: unit utilities, as a file or a mapping. The input then holds quantities.
-    encoding: the code page of text that has no byte-order mark and is not UTF-8.
-
-    For a table with a row for each event:
-    sequence, item: the columns that say whose event it is, and what happened.
-    time: a column of dates or numbers. Rows with the same time form an itemset.
-    utility, or quantity and price: the columns that give the value. By default each row is 1.
-    period: "minute", "hour", "day", "week", "month", "quarter", "year", or a width for numbers.
-    date_order: "dmy", "mdy" or "ymd", for dates such as 01/02/03.
-    decimal: "." or ",", for numbers such as 1,234.
-    sheet: the name of a workbook's sheet; by default the first that has the columns.
-    strict: make it an error, not a warning, that a row is incomplete or negative.
-    """
-    for_tables = (
-        sequence,
-        item,
-        time,
-        utility,
-        quantity,
-        price,
-        period,
-        date_order,
-        decimal,
-        sheet,
-    )
-    is_table = any(option is not None for option in for_tables)
+def read_file(file: File, options: FileOptions) -> Events:
+    named = options._given().keys() - {"format", "encoding", "utility_table", "strict"}
+    format = options.format
     with Source(file) as source:
-        format = _guess(source, is_table) if format is None else choice("format", format, FORMATS)
+        format = (
+            _guess(source, bool(named)) if format is None else choice("format", format, FORMATS)
+        )
         if format in (None, "spmf", "cspade"):
-            if is_table:
+            if named:
                 raise InputError(f"a {format} file has no columns to name")
-            return _read_sequences(source, format, utility_table, encoding)
-        from sumu.readers.tables.build import database_of
+            return _read_sequences(source, format, options.utility_table, options.encoding)
+        from sumu.readers.tables.build import events_of
         from sumu.readers.tables.recipe import Recipe
 
-        recipe = Recipe(
-            sequence, item, time, utility, quantity, price,
-            utility_table, period, date_order, decimal, strict,
-        )  # fmt: skip
-        table = _read_table(source, format, recipe.columns, encoding, sheet)
-    return database_of(table, recipe)
+        recipe = Recipe._from(options).checked()
+        table = _read_table(source, format, recipe.columns, options.encoding, options.sheet)
+    return events_of(table, recipe)
 
 
 def _guess(source: Source, is_table: bool) -> str | None:
@@ -99,7 +55,7 @@ def _read_sequences(
     format: str | None,
     utility_table: FilePath | Mapping[Item, float] | None,
     encoding: str | None,
-) -> SequenceDatabase:
+) -> Events:
     from sumu.readers import cspade, spmf
 
     units = None

@@ -6,11 +6,20 @@ from typing import Any
 
 import pyarrow as pa
 
+from sumu.base.events import Events
+from sumu.readers.options import TableOptions
+from sumu.readers.tables.build import events_of
 from sumu.readers.tables.columns import Table
 from sumu.readers.tables.header import locate
 from sumu.readers.tables.ids import id_text
+from sumu.readers.tables.recipe import Recipe
 
 SOURCE = "the frame"
+
+
+def read_frame(frame: Any, options: TableOptions) -> Events:
+    recipe = Recipe._from(options).checked()
+    return events_of(frame_columns(frame, recipe.columns), recipe)
 
 
 def frame_columns(frame: Any, wanted: dict[str, str | None]) -> Table:

@@ -8,7 +8,8 @@ from collections.abc import Iterable, Mapping
 
 from sumu.base.checks import real
 from sumu.base.errors import InputError
-from sumu.vocabulary import as_item
+from sumu.base.events import Events
+from sumu.base.items import as_item
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,8 +18,7 @@ if TYPE_CHECKING:
     from sumu.base.hints import Item
 
 
-def flatten(sequences: Iterable[Iterable[Any]]) -> tuple[Any, Any, Any, Any, list[str] | None]:
-    """Items, utilities, itemset offsets, sequence offsets, and the names or None."""
+def flatten(sequences: Iterable[Iterable[Any]], sequence_ids: Iterable[Any] | None) -> Events:
     items: list[Item] = []
     utilities, itemset_offsets, sequence_offsets = array("d"), array("q", [0]), array("q", [0])
     if not _is_list(sequences):
@@ -36,7 +36,7 @@ def flatten(sequences: Iterable[Iterable[Any]]) -> tuple[Any, Any, Any, Any, lis
             itemset_offsets.append(len(items))
         sequence_offsets.append(len(itemset_offsets) - 1)
     ids, names = numbered(items)
-    return ids, utilities, itemset_offsets, sequence_offsets, names
+    return Events(ids, utilities, itemset_offsets, sequence_offsets, names, sequence_ids)
 
 
 def numbered(items: list[Any]) -> tuple[Any, list[str] | None]:

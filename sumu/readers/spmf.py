@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 from sumu.base.errors import counted, warn
-from sumu.database import build_database
+from sumu.base.events import Events
 from sumu.readers._parse import Parser
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
+    from collections.abc import Iterable
 
-    from sumu.base.hints import File, Item
-    from sumu.database import SequenceDatabase
+    from sumu.base.hints import Item
 
 
-def read_spmf(
-    blocks: Iterable[bytes], name: str, units: dict[str, float] | None
-) -> SequenceDatabase:
+def read_spmf(blocks: Iterable[bytes], name: str, units: dict[str, float] | None) -> Events:
     def unit_of(item: Item) -> float | None:
         assert units is not None
         return units.get(str(item), units.get(parser.titles.get(str(item), "")))
@@ -40,7 +37,7 @@ def read_spmf(
         )
     if parser.titles:
         items, names = _titled(items, names, parser.titles)
-    return build_database(items, utilities, itemset_offsets, sequence_offsets, names)
+    return Events(items, utilities, itemset_offsets, sequence_offsets, names)
 
 
 def _titled(
@@ -60,24 +57,3 @@ def _titled(
         pairs = zip(wanted, tokens, strict=True)
         wanted = [name if uses[name] == 1 else f"{name} ({token})" for name, token in pairs]
     return places.data, wanted
-
-
-def write_spmf(db: SequenceDatabase, file: File) -> None:
-    from sumu.writers._format import write_sequences
-    from sumu.writers.output import opened
-
-    vocabulary = db._vocabulary
-    numbers = vocabulary.ids if db.names is None else range(1, len(vocabulary) + 1)
-    with opened(file) as out:
-        if db.names is not None:
-            out.write("".join(_item_lines(map(str, vocabulary.labels))).encode())
-        write_sequences(db._store, [b"%d[" % number for number in numbers], out.write)
-
-
-def _item_lines(names: Iterable[str]) -> Iterator[str]:
-    from sumu.base.notation import quoted
-
-    yield "@CONVERTED_FROM_TEXT\n"
-    for number, name in enumerate(names, 1):
-        plain = name and name.isprintable() and name == name.strip() and name[0] != '"'
-        yield f"@ITEM={number}={name if plain else quoted(name)}\n"

@@ -8,9 +8,9 @@ from collections.abc import Mapping
 
 from sumu.base.checks import real
 from sumu.base.errors import InputError
+from sumu.base.items import as_item
 from sumu.readers.decoding import text_blocks
 from sumu.readers.source import Source
-from sumu.vocabulary import as_item
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

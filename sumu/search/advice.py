@@ -6,11 +6,11 @@ from sumu.base.errors import counted
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from sumu.database import SequenceDatabase
+    from sumu.search.hints import Database
     from sumu.search.query import Query
 
 
-def advice_for_empty(db: SequenceDatabase, query: Query, complete: bool) -> str:
+def advice_for_empty(db: Database, query: Query, complete: bool) -> str:
     supports = memoryview(db._store.supports()).cast("i")
     highest = max(supports, default=0)
     if highest == 0:

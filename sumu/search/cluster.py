@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from collections.abc import Generator, Iterator
 
     from sumu.base.hints import Batch, Branch
-    from sumu.database import SequenceDatabase
+    from sumu.search.hints import Database
     from sumu.search.query import Query
     from sumu.writers.parts import Parts
 
@@ -64,7 +64,7 @@ class Task:
 class ClusterRun:
     """Yields a search's batches in the same order as a local run."""
 
-    def __init__(self, db: SequenceDatabase, query: Query, client: Any) -> None:
+    def __init__(self, db: Database, query: Query, client: Any) -> None:
         if not isinstance(client, distributed.Client):
             raise InputError(f"client must be a dask.distributed Client, not {client!r:.60}")
         self.db, self.query, self.client = db, query, client

@@ -11,7 +11,7 @@ from sumu.base.encoding import batch_size, join_batches
 
 if TYPE_CHECKING:
     from sumu.base.hints import Batch, Branch
-    from sumu.database import SequenceDatabase
+    from sumu.search.hints import Database
     from sumu.search.query import Query
 
 MAX_OUTPUT_BYTES = 4 << 20  # of steps, from one task
@@ -20,12 +20,12 @@ MAX_OUTPUT_BYTES = 4 << 20  # of steps, from one task
 class Job:
     """A database and a query. Each worker gets it once, and builds the tree's root once."""
 
-    def __init__(self, db: SequenceDatabase, query: Query) -> None:
+    def __init__(self, db: Database, query: Query) -> None:
         self.db, self.query = db, query
         self._lock = threading.Lock()
         self._tree: Tree | None = None
 
-    def __reduce__(self) -> tuple[type[Job], tuple[SequenceDatabase, Query]]:
+    def __reduce__(self) -> tuple[type[Job], tuple[Database, Query]]:
         return Job, (self.db, self.query)
 
     @property

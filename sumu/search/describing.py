@@ -10,13 +10,13 @@ import numpy as np
 from sumu.base.arrays import column
 
 if TYPE_CHECKING:
-    from sumu.database import SequenceDatabase
+    from sumu.search.hints import Database
 
 PERCENTAGES = (50, 20, 10, 5, 2, 1, 0.5, 0.2, 0.1)
 ENOUGH_ITEMS = 50
 
 
-def describe(db: SequenceDatabase) -> dict[str, Any]:
+def describe(db: Database) -> dict[str, Any]:
     supports = column(db._store.supports(), "i4")
     lengths = np.diff(db.itemset_offsets[db.sequence_offsets])
     events, itemsets = db._store.events, len(db.itemset_offsets) - 1

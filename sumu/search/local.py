@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from collections.abc import Generator
 
     from sumu.base.hints import Batch
-    from sumu.database import SequenceDatabase
+    from sumu.search.hints import Database
     from sumu.search.query import Query
     from sumu.writers.parts import Parts
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 class LocalRun:
     """Yields a search's batches in order. The calling thread is one of the searchers."""
 
-    def __init__(self, db: SequenceDatabase, query: Query, visitor: object = None) -> None:
+    def __init__(self, db: Database, query: Query, visitor: object = None) -> None:
         self.db, self.query, self.visitor = db, query, visitor
         self.candidates = 0
         self.progress = 0.0

@@ -6,7 +6,6 @@ import os
 
 from sumu import _core
 from sumu.base.checks import choice, minsup_count, minuo_share, optional_whole, positive
-from sumu.base.encoding import encode
 from sumu.base.errors import InputError, warn
 from sumu.base.notation import items_of, itemsets_of
 from sumu.search.variants import VARIANTS
@@ -15,8 +14,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from sumu.base.hints import Branch, Item, PatternLike, Threshold
-    from sumu.database import SequenceDatabase
+    from sumu.base.hints import Branch, Item
+    from sumu.search.hints import Database
+    from sumu.search.options import SearchOptions
 
 
 def usable_cores() -> int:
@@ -28,49 +28,33 @@ def usable_cores() -> int:
 class Query:
     """What to search for. Holds no data, so that it is cheap to send to a cluster."""
 
-    def __init__(
-        self,
-        db: SequenceDatabase,
-        minsup: Threshold,
-        minuo: Threshold | None = None,
-        *,
-        variant: str = "auto",
-        threads: int | None = None,
-        top_k: int | None = None,
-        min_length: int | None = None,
-        max_length: int | None = None,
-        max_gap: int | None = None,
-        require: Item | Iterable[Item] | None = None,
-        exclude: Item | Iterable[Item] | None = None,
-        closed: bool = False,
-        maximal: bool = False,
-        prefix: PatternLike | None = None,
-        time_limit: float | None = None,
-        max_patterns: int | None = None,
-    ) -> None:
-        if minuo is None and top_k is None:
+    def __init__(self, db: Database, options: SearchOptions) -> None:
+        minuo = options.minuo
+        if minuo is None and options.top_k is None:
             raise InputError("give minuo, such as 0.1, or ask for the best patterns with top_k")
-        self.minsup = minsup_count(minsup, len(db))
+        self.minsup = minsup_count(options.minsup, len(db))
         self.minuo = 0.0 if minuo is None else minuo_share(minuo)
-        self.variant = choice("variant", variant, VARIANTS)
-        self.strategies = VARIANTS[variant]
+        self.variant = choice("variant", options.variant, VARIANTS)
+        self.strategies = VARIANTS[options.variant]
         cores = usable_cores()
-        self.threads = min(optional_whole("threads", threads) or cores, max(64, 4 * cores))
-        self.top_k = optional_whole("top_k", top_k)
-        self.min_length = optional_whole("min_length", min_length)
-        self.max_length = optional_whole("max_length", max_length)
-        self.max_gap = optional_whole("max_gap", max_gap)
-        self.closed, self.maximal = bool(closed), bool(maximal)
-        self.time_limit = None if time_limit is None else positive("time_limit", time_limit)
-        self.max_patterns = optional_whole("max_patterns", max_patterns)
+        self.threads = min(optional_whole("threads", options.threads) or cores, max(64, 4 * cores))
+        self.top_k = optional_whole("top_k", options.top_k)
+        self.min_length = optional_whole("min_length", options.min_length)
+        self.max_length = optional_whole("max_length", options.max_length)
+        self.max_gap = optional_whole("max_gap", options.max_gap)
+        self.closed, self.maximal = bool(options.closed), bool(options.maximal)
+        self.time_limit = (
+            None if options.time_limit is None else positive("time_limit", options.time_limit)
+        )
+        self.max_patterns = optional_whole("max_patterns", options.max_patterns)
 
-        required, excluded = _distinct(require), _distinct(exclude)
-        start = [] if prefix is None else itemsets_of(prefix)
+        required, excluded = _distinct(options.require), _distinct(options.exclude)
+        start = [] if options.prefix is None else itemsets_of(options.prefix)
         self._check_combination(required, excluded)
         self.require = _codes(db, "required", required)
         self.exclude = _codes(db, "excluded", excluded)
         _codes(db, "prefix", [item for items in start for item in items])
-        steps = tuple(encode(start, db._vocabulary))
+        steps = tuple(db._vocabulary.encode(start))
         self.branches: list[Branch] = [(steps[:-1], steps[-1:] or None)]
 
         kernels = _core.kernels()
@@ -107,7 +91,7 @@ def _distinct(items: Item | Iterable[Item] | None) -> list[str]:
     return [] if items is None else list(dict.fromkeys(map(str, items_of(items))))
 
 
-def _codes(db: SequenceDatabase, role: str, items: Iterable[Item]) -> list[int]:
+def _codes(db: Database, role: str, items: Iterable[Item]) -> list[int]:
     """An item that the data lacks gets -1, which nothing holds."""
     codes = []
     for item in items:

@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING
 from sumu.base.errors import counted
 
 if TYPE_CHECKING:
-    from sumu.patterns import Pattern, Patterns
+    from sumu.views.hints import Result, Row
 
 SHOWN = 20
 HEADER = "  support  occupancy  pattern"
 
 
-def table_row(pattern: Pattern) -> str:
+def table_row(pattern: Row) -> str:
     return f"{pattern.support:9,}  {pattern.occupancy:9.6f}  {pattern}"
 
 
-def _caption(patterns: Patterns) -> str:
+def _caption(patterns: Result) -> str:
     caption = counted(len(patterns), "pattern") + ("" if patterns.complete else " (incomplete)")
     if len(patterns) > SHOWN:
         return f"{caption}; the first {SHOWN}"
@@ -27,12 +27,12 @@ def _caption(patterns: Patterns) -> str:
     return f"{caption}. {advice}" if advice else caption
 
 
-def as_text(patterns: Patterns) -> str:
+def as_text(patterns: Result) -> str:
     rows = [table_row(pattern) for pattern in islice(patterns, SHOWN)]
     return "\n".join([_caption(patterns), HEADER, *rows] if rows else [_caption(patterns)])
 
 
-def as_html(patterns: Patterns) -> str:
+def as_html(patterns: Result) -> str:
     rows = "".join(
         f'<tr><td style="text-align:left">{escape(str(pattern))}</td>'
         f"<td>{pattern.support:,}</td><td>{pattern.occupancy:.6f}</td></tr>"

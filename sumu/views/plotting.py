@@ -21,7 +21,7 @@ except ImportError as error:
 
 if TYPE_CHECKING:
     from sumu.base.hints import FilePath
-    from sumu.patterns import Patterns
+    from sumu.views.hints import Result
 
 FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 MOST_POINTS = 50_000
@@ -35,7 +35,7 @@ def image_format(file: FilePath) -> str:
     return format
 
 
-def plot(patterns: Patterns, file: FilePath | None, top: int) -> Figure:
+def plot(patterns: Result, file: FilePath | None, top: int) -> Figure:
     order = np.lexsort((-patterns.support, -patterns.occupancy))
     leaders = patterns[order[: whole("top", top)]]
     figure = Figure(figsize=(13, max(4.8, 1.2 + 0.38 * len(leaders))), layout="constrained")
@@ -49,7 +49,7 @@ def plot(patterns: Patterns, file: FilePath | None, top: int) -> Figure:
     return figure
 
 
-def _draw_cloud(axes: Axes, patterns: Patterns, leaders: Patterns) -> None:
+def _draw_cloud(axes: Axes, patterns: Result, leaders: Result) -> None:
     support, occupancy = patterns.support, patterns.occupancy
     if len(patterns) > MOST_POINTS:  # one point for all that would be drawn on the same spot
         cells = np.round(np.log(support + 1) * 200) * 1024 + occupancy / occupancy.max() * 1000
@@ -72,12 +72,14 @@ def _draw_cloud(axes: Axes, patterns: Patterns, leaders: Patterns) -> None:
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def _number_leaders(axes: Axes, leaders: Patterns) -> None:
+def _number_leaders(axes: Axes, leaders: Result) -> None:
     """Write each leader's rank beside it, unless that would cover a better one's."""
     axes.autoscale_view()
     to_fraction = axes.transData + axes.transAxes.inverted()
     taken: list[tuple[float, float]] = []
-    for rank, (_, support, occupancy) in enumerate(leaders, 1):
+    for rank, (support, occupancy) in enumerate(
+        zip(leaders.support, leaders.occupancy, strict=True), 1
+    ):
         x, y = to_fraction.transform((support, occupancy))
         if all(abs(x - a) > 0.04 or abs(y - b) > 0.03 for a, b in taken):
             taken.append((x, y))
@@ -86,7 +88,7 @@ def _number_leaders(axes: Axes, leaders: Patterns) -> None:
             )
 
 
-def _draw_leaders(axes: Axes, leaders: Patterns) -> None:
+def _draw_leaders(axes: Axes, leaders: Result) -> None:
     names = [
         textwrap.fill(f"{rank}. {pattern}", 52, max_lines=2, placeholder=" …")
         for rank, pattern in enumerate(leaders, 1)

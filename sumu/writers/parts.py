@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 from sumu.base.encoding import batch_size
 from sumu.base.errors import InputError
-from sumu.readers.parquet import write_parquet
 from sumu.writers.output import temporary_name
+from sumu.writers.parquet import write_parquet
 
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator

@@ -79,7 +79,7 @@ def write_patterns(
     format = format_of(file, format)
     with opened(file) as out:
         if format == "parquet":
-            from sumu.readers.parquet import write_parquet
+            from sumu.writers.parquet import write_parquet
 
             write_parquet(batches, vocabulary, out)
             return

@@ -9,6 +9,8 @@ import zipfile
 import pytest
 from support import ROOT
 
+pytestmark = pytest.mark.long
+
 
 def run(*arguments, cwd, path=None):
     # -S leaves out the development install, so only `path` can provide sumu.

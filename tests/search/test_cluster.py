@@ -13,6 +13,8 @@ from support import cli, endless_database
 import sumu
 from sumu.search import cluster
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture(scope="module")
 def client():

@@ -8,6 +8,7 @@ from support import VARIANTS, real_data
 
 import sumu
 
+pytestmark = pytest.mark.long
 ROWS = {"sign": 11, "syn10k": 11, "bible": 6, "fifa": 6}
 
 

@@ -167,6 +167,7 @@ print(count, resident("VmHWM") < 150 << 20)  # all of them would take 1 GB
 
 
 @linux_only
+@pytest.mark.long
 def test_a_thousand_calls_leak_nothing():
     done = python(f"""{RESIDENT}
 import ctypes, gc, io, pickle, sys, sumu

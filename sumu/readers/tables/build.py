@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sumu.base.errors import InputError, counted, warn
-from sumu.database import SequenceDatabase, build_database
+from sumu.base.events import Events
 from sumu.readers.lists import numbered
 from sumu.readers.tables.columns import Column, Table
 from sumu.readers.tables.grouping import group_events
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from sumu.readers.tables.recipe import Recipe
 
 
-def database_of(table: Table, recipe: Recipe) -> SequenceDatabase:
+def events_of(table: Table, recipe: Recipe) -> Events:
     columns = {role: Column(table, role) for role in table.columns}
     sequences, sequence_ids = read_ids(columns["sequence"])
     items, item_ids = read_ids(columns["item"])
@@ -47,7 +47,7 @@ def database_of(table: Table, recipe: Recipe) -> SequenceDatabase:
         sequences, rows if times is None else times[rows], table.source
     )
     ids, names = numbered(labels)
-    return build_database(
+    return Events(
         np.asarray(ids)[items[order]],
         utilities[order],
         itemset_offsets,

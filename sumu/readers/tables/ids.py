@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sumu.vocabulary import is_plain_integer, natural_order
+from sumu.base.items import is_plain_integer, natural_order
 
 if TYPE_CHECKING:
     from sumu.base.hints import Array, Item

@@ -2,37 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
-
 from sumu.base.checks import choice, real
 from sumu.base.errors import InputError
-
-if TYPE_CHECKING:
-    from collections.abc import Mapping
-
-    from sumu.base.hints import FilePath, Item
+from sumu.readers.options import TableOptions
 
 ROLES = ("sequence", "item", "time", "utility", "quantity", "price")
 PERIODS = ("second", "minute", "hour", "day", "week", "month", "quarter", "year")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 
 
-@dataclass(frozen=True)
-class Recipe:
-    sequence: str | None
-    item: str | None
-    time: str | None
-    utility: str | None
-    quantity: str | None
-    price: str | None
-    utility_table: FilePath | Mapping[Item, float] | None
-    period: str | float | None
-    date_order: str | None
-    decimal: str | None
-    strict: bool
-
-    def __post_init__(self) -> None:
+class Recipe(TableOptions):
+    def checked(self) -> Recipe:
         others = (self.quantity, self.price, self.utility_table)
         if self.utility is not None and any(other is not None for other in others):
             raise InputError("--utility cannot go with --quantity, --price or --utility-table")
@@ -46,6 +26,7 @@ class Recipe:
             choice("date_order", self.date_order, DATE_ORDERS)
         if self.decimal not in (None, ".", ","):
             raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}")
+        return self
 
     @property
     def columns(self) -> dict[str, str | None]:

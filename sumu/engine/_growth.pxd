@@ -1,9 +1,9 @@
-# HOUSP-Search: depth-first pattern growth on an explicit stack.
+# The two moves of pattern growth: building a child, and finding its candidates.
 from sumu.engine._candidates cimport bitmap_of, find_candidates
 from sumu.engine._cells cimport Cells, pairs_of_bitmap
-from sumu.engine._chain cimport Chain, fill_uo_table, has_single_links, release_chain, reserve_chain
+from sumu.engine._chain cimport fill_uo_table, has_single_links, reserve_chain
 from sumu.engine._columns cimport Pair
-from sumu.engine._constraints cimport can_grow, can_meet_requirements, meets_constraints
+from sumu.engine._constraints cimport can_grow, can_meet_requirements
 from sumu.engine._extend cimport Growth, extend_checked, extend_mostly_once
 from sumu.engine._extend_indexed cimport (
     extend_once,
@@ -11,18 +11,12 @@ from sumu.engine._extend_indexed cimport (
     extend_seldom_twice,
     extend_within_gap,
 )
-from sumu.engine._found cimport add_pattern, found_size
-from sumu.engine._leaders cimport offer
-from sumu.engine._node cimport CONTINUE, STOP, Level, Node, Projection, Worker, spare_node
-from sumu.engine._platform cimport lock, unlock
+from sumu.engine._node cimport Node, Projection, Worker
 from sumu.engine._rows cimport ItemFacts, numbers_itemsets
 from sumu.engine._shrink cimport prepare_children
+from sumu.engine._tuning cimport OFTEN_REPEATED
 from sumu.engine._types cimport ITEM_BITS, S_STEP, Extension, index_t, step_t, word_t
-from sumu.engine._watch cimport raise_stop, spend
-
-cdef enum:
-    BATCH_BYTES = 256 * 1024
-    DEEP = 64   # beyond this length, memory is given back rather than kept for reuse
+from sumu.engine._watch cimport spend
 
 
 cdef inline step_t step_by_code(const Node* node, step_t step) noexcept nogil:
@@ -40,7 +34,7 @@ cdef inline double extend_by_index(Worker* w, Growth* g, const Node* parent,
     if sure and facts.repeats == 0 and has_single_links(g.parent):
         return extend_once(g, cells, bitmap, item)
     if sure and not (g.drop_dominated and <double>facts.repeats / facts.occurrences
-                     + links / g.parent.support > 1.05):
+                     + links / g.parent.support > OFTEN_REPEATED):
         return extend_seldom_twice(g, cells, bitmap, item)
     pairs_of_bitmap(w.pairs, cells, g.parent, bitmap, item)
     if sure:
@@ -76,33 +70,6 @@ cdef inline int extend(Worker* w, Node* node, Node* parent,
     return 0
 
 
-cdef inline int raise_threshold(Worker* w, double occupancy) except -1 nogil:
-    lock(&w.watch.alarm.monitor)
-    try:
-        w.minuo = max(w.minuo, offer(w.leaders, occupancy))
-    finally:
-        unlock(&w.watch.alarm.monitor)
-    return 0
-
-
-cdef inline int report(Worker* w, const Node* node) except -1 nogil:
-    """Put out the pattern if it is a HUOSP. Returns CONTINUE or PRUNE.
-
-    The tolerance is far above the rounding of uo(t), and far below 1e-9.
-    """
-    cdef int answer
-    if node.chain.occupancy < w.minuo * (1 - 5e-11) or not meets_constraints(w, node):
-        return CONTINUE
-    if w.visitor != NULL:
-        answer = w.visitor(w.context, w.path, node.length, node.chain.support,
-                           node.chain.occupancy)
-        return raise_stop() if answer == STOP else answer != CONTINUE
-    add_pattern(&w.found, w.path, node.length, node.chain.support, node.chain.occupancy)
-    if w.leaders != NULL:
-        raise_threshold(w, node.chain.occupancy)
-    return CONTINUE
-
-
 cdef inline index_t expand(Worker* w, Node* node, step_t step) except -1 nogil:
     """Find the node's candidates and get ready to extend it. Returns their number."""
     cdef bint peeled
@@ -115,43 +82,3 @@ cdef inline index_t expand(Worker* w, Node* node, step_t step) except -1 nogil:
     else:
         node.extension_count = 0
     return node.extension_count
-
-
-cdef inline int housp_search(Worker* w, Node* base, index_t first, index_t stop,
-                             long long effort) except -1 nogil:
-    """Search below extensions `first` to `stop` of `base`, whose pattern is in `w.path`.
-
-    Pauses after about `effort`, or a batch of output. What is left to do then stands in
-    `w.levels`, from the length of `base` to `w.depth`.
-    """
-    cdef Level* level
-    cdef Node* node
-    cdef const Extension* extension
-    effort += w.watch.effort
-    w.depth = base.length
-    level = &w.levels[w.depth]
-    level.node, level.next, level.stop = base, first, stop
-    while True:
-        level = &w.levels[w.depth]
-        if level.next == level.stop:
-            if w.depth == base.length:
-                return 0
-            w.depth -= 1
-            continue
-        extension = &level.node.extensions[level.next]
-        level.next += 1
-        if extension.support < w.rules.minsup:
-            continue
-        node = spare_node(w, w.depth + 1)
-        level = &w.levels[w.depth]
-        extend(w, node, level.node, extension)
-        if w.depth > max(<index_t>DEEP, base.length) and level.next == level.stop:
-            release_chain(&level.node.chain)  # its last child is built
-        if (node.chain.support >= w.rules.minsup and report(w, node) == CONTINUE
-                and expand(w, node, extension.step)):
-            w.candidates += node.extension_count
-            w.depth += 1
-            level = &w.levels[w.depth]
-            level.node, level.next, level.stop = node, 0, node.extension_count
-        if w.watch.effort >= effort or found_size(&w.found) >= BATCH_BYTES:
-            return 0

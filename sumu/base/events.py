@@ -1,0 +1,28 @@
+"""What every reader yields."""
+
+from __future__ import annotations
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Sequence
+    from typing import Any
+
+
+class Events:
+    """A database's flat arrays, as contiguous buffers that are not yet checked."""
+
+    def __init__(
+        self,
+        items: Any,
+        utilities: Any,
+        itemset_offsets: Any,
+        sequence_offsets: Any,
+        names: Sequence[str] | None = None,
+        sequence_ids: Iterable[Any] | None = None,
+    ) -> None:
+        self.items, self.utilities = items, utilities
+        self.itemset_offsets, self.sequence_offsets = itemset_offsets, sequence_offsets
+        self.names, self.sequence_ids = names, sequence_ids
+
+    def __len__(self) -> int:
+        return len(self.sequence_offsets) - 1

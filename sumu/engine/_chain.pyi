@@ -1,0 +1,7 @@
+from typing import Any
+
+class UOLChain:
+    row: Any
+    first: Any
+    at: Any
+    uo: Any

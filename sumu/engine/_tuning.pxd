@@ -1,0 +1,55 @@
+# Every threshold that chooses between ways of doing the same work, with its reason.
+# None of them changes a result. They were set by timing the workloads in bench/.
+
+cdef extern from * nogil:
+    # Sharing work between threads
+    const long long QUANTUM "200000"           # a task's effort: about 1 ms, so output hardly waits
+    const size_t WINDOW_BYTES "(8 << 20)"      # how far a search may run ahead of its reader
+    const size_t BATCH_BYTES "(256 << 10)"     # a batch this size is still in cache when written
+    const long long LOOK_EFFORT "1000000"      # between looks at the clock: a few milliseconds
+    const size_t HUGE_PAGE_BYTES "(3 << 20)"   # a smaller array may hold no aligned 2 MB page
+
+    # Gap limits
+    const double WINDOW_RATIO "8.0"      # windows beat masks in sequences this x as long as the gap
+
+    # Building a chain
+    const double OFTEN_REPEATED "1.05"   # from so many links an entry, branches mispredict
+    const long long MIRROR_COST "384"    # transposing 64 masks costs as much as so many bit tests
+
+    # Peeling and partners: they cost more than a child, and prune only far from minuo
+    const double PEEL_LEAST_LEFT "1.5"   # with fewer items left in a sequence, the subtree is tiny
+    const double PEEL_SLACK "0.15"       # the items left may be this x the square of those needed,
+    const double PEEL_MOST_SLACK "8.0"   # and at most this x those needed: beyond, no bound fails
+    const int PEEL_ROUND_YIELD "8"       # a round that prunes under one in so many is the last
+    const int PARTNERS_LEAST "3"         # fewer extensions are each other's partners
+    const int PARTNERS_MOST "5000"       # the cost is the square of their number
+    const double PARTNERS_SUPPORT "30.0"  # in minsups; above it, nearly all extensions are partners
+    const double PARTNERS_SPARE "1.5"    # in minsups; below it, all gains are about the top gains
+    const double PARTNERS_HOPELESS "5.0"  # a rough bound this x the need never falls below it
+    const double PARTNERS_SHARE "0.8"    # leaving this share of the extensions changes too little
+
+    # Giving a node with masks rows of its own
+    const int SHRINK_LEAST_EXTENSIONS "8"   # fewer make too small a subtree to repay the copy
+    const int SHRINK_ITEM_RATIO "3"      # with this x fewer items, the rows become much shorter
+    const double SHRINK_ROW_RATIO "4.0"  # with this x fewer rows, they come back into the cache,
+    const int SHRINK_CACHED_EVENTS "20000"  # unless they are so few that they never left it
+    # The extensions' supports stand for the subtree. They must add up to so many minsups,
+    const double SHRINK_BELOW "20.0"
+    const double SHRINK_BELOW_PEELED "5.0"  # fewer after peeling, as new rows bring tighter bounds,
+    # and to this share of the events to copy.
+    const double SHRINK_GAIN "0.6"
+    const double SHRINK_GAIN_PEELED "0.05"
+    const double SHRINK_GAIN_ONE_WORD "2.5"  # masks of one word leave little to gain
+
+    # The size of an index, in bytes for each event
+    const double INDEX_SMALL "200.0"     # beyond this, building it costs more than scans
+    const double INDEX_CACHE "16e6"      # in all: once an index outgrows the caches,
+    const double INDEX_MEDIUM "24.0"     # it gets only this much more,
+    const double INDEX_LARGE "56.0"      # or this much, which is about twice the rows' own size
+
+    # The stepwise view
+    const int TABLE_DENSITY "16"         # an item in one row of so many gets a table by row
+    const size_t IDLE_CHAIN_LINKS "(1 << 21)"  # kept for reuse, since new columns cost microseconds
+
+cdef enum:
+    DEEP = 64   # below longer patterns memory is given back, or depth x size could exhaust it

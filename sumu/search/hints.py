@@ -1,0 +1,23 @@
+"""What a search needs of a database, which hands over to it. Imported only by type checkers."""
+
+from typing import Protocol
+
+from sumu.base.hints import Array, Floats
+from sumu.engine._cursor import Index
+from sumu.engine._store import Store
+from sumu.vocabulary import Vocabulary
+
+
+class Database(Protocol):
+    _store: Store
+    _vocabulary: Vocabulary
+
+    def __len__(self) -> int: ...
+    @property
+    def _index(self) -> Index: ...
+    @property
+    def utilities(self) -> Floats: ...
+    @property
+    def itemset_offsets(self) -> Array: ...
+    @property
+    def sequence_offsets(self) -> Array: ...

@@ -1,0 +1,60 @@
+"""The options of a search. `Query` checks them."""
+
+from __future__ import annotations
+
+from sumu.base.declaring import Options, option
+from sumu.search.variants import VARIANTS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterable
+    from typing import Any
+
+    from sumu.base.hints import Item, PatternLike, Threshold
+
+# fmt: off
+
+
+class MatchOptions(Options):
+    """Which matches count."""
+
+    max_gap: int | None = option(
+        "G", "successive itemsets match at most G apart; 1 is contiguous", default=None, type=int)
+
+
+class SearchOptions(MatchOptions):
+    """What every door takes."""
+
+    minsup: Threshold | None = option(
+        "N", "least support: a count (70) or a share (0.025, 2.5%)", default=None, kw_only=False)
+    minuo: Threshold | None = option(
+        "X", "least utility occupancy, from 0 to 1", default=None, kw_only=False)
+    top_k: int | None = option(
+        "K", "only the K patterns of highest occupancy, best first", default=None, type=int)
+    closed: bool = option("", "drop patterns inside another of equal support", default=False)
+    maximal: bool = option("", "drop patterns inside any other", default=False)
+    min_length: int | None = option(
+        "N", "least number of items in a pattern", default=None, type=int)
+    max_length: int | None = option(
+        "N", "greatest number of items in a pattern", default=None, type=int)
+    require: Item | Iterable[Item] | None = option(
+        "ITEM", "an item that patterns must hold, or several", default=None, action="append")
+    exclude: Item | Iterable[Item] | None = option(
+        "ITEM", "an item that they must not hold, or several", default=None, action="append")
+    prefix: PatternLike | None = option(
+        "PATTERN", "only patterns that start so: '{a, b} -> {c}'", default=None)
+    time_limit: float | None = option(
+        "SECONDS", "stop then, and keep the best that was found", default=None, type=float)
+    max_patterns: int | None = option("N", "stop after N patterns", default=None, type=int)
+    variant: str = option(
+        "NAME", "auto, or the paper's simple, peuo, tpuo or pes", default="auto", choices=VARIANTS)
+    threads: int | None = option(
+        "N", "default: every core that the process may use", default=None, type=int)
+
+
+class MiningOptions(SearchOptions):
+    """What `mine` and `stream` take."""
+
+    progress: Callable[[float, int], object] | None = option(
+        None, "called now and then with the share done and the patterns found", default=None)
+    client: Any = option(None, "a dask.distributed Client, to search on its workers", default=None)

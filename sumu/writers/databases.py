@@ -1,0 +1,30 @@
+"""Writing a database."""
+
+from __future__ import annotations
+
+from sumu.base.notation import quoted
+from sumu.writers._format import write_sequences
+from sumu.writers.output import opened
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+
+    from sumu.base.hints import File
+    from sumu.engine._store import Store
+    from sumu.vocabulary import Vocabulary
+
+
+def write_spmf(store: Store, vocabulary: Vocabulary, file: File) -> None:
+    numbers = vocabulary.ids if vocabulary.names is None else range(1, len(vocabulary) + 1)
+    with opened(file) as out:
+        if vocabulary.names is not None:
+            out.write("".join(_item_lines(map(str, vocabulary.labels))).encode())
+        write_sequences(store, [b"%d[" % number for number in numbers], out.write)
+
+
+def _item_lines(names: Iterable[str]) -> Iterator[str]:
+    yield "@CONVERTED_FROM_TEXT\n"
+    for number, name in enumerate(names, 1):
+        plain = name and name.isprintable() and name == name.strip() and name[0] != '"'
+        yield f"@ITEM={number}={name if plain else quoted(name)}\n"

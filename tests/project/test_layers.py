@@ -1,0 +1,60 @@
+"""Imports point one way. Those inside functions, for type checkers, and of Cython count too."""
+
+import graphlib
+import re
+
+from support import ROOT
+
+# A part may import only those on the lines below its own.
+LAYERS = [
+    "run __main__",
+    "cli",
+    "__init__ sklearn capi",
+    "api",
+    "database patterns",
+    "views",
+    "search",
+    "readers writers",
+    "_core vocabulary",
+    "engine",
+    "base",
+]
+DEPTH = {part: depth for depth, layer in enumerate(LAYERS) for part in layer.split()}
+SOURCES = [p for p in (ROOT / "sumu").rglob("*") if p.suffix in (".py", ".pyi", ".pyx", ".pxd")]
+
+
+def module_of(path):
+    return ".".join(path.relative_to(ROOT / "sumu").with_suffix("").parts)
+
+
+def imports():
+    modules = {module_of(path): set() for path in SOURCES}
+    statement = r"(?m)^\s*(?:from (sumu[\w.]*|\.[\w.]*) c?import (\([^)]*|.*)|c?import (sumu\S*))"
+    for path in SOURCES:
+        for source, names, whole in re.findall(statement, path.read_text()):
+            assert not source.startswith("."), f"{path} has a relative import"
+            source = (source or whole).removeprefix("sumu")
+            for name in re.findall(r"\w+", names) or [""]:
+                choices = (
+                    text.strip(".") for text in (f"{source}.{name}", source, f"{source}.__init__")
+                )
+                modules[module_of(path)].add(next(text for text in choices if text in modules))
+    return modules
+
+
+def test_each_part_imports_only_those_below_it():
+    parts = {(a.split(".")[0], b.split(".")[0], a, b) for a, bs in imports().items() for b in bs}
+    assert ("patterns", "views") in {edge[:2] for edge in parts}
+    assert [(a, b) for up, down, a, b in parts if up != down and DEPTH[up] >= DEPTH[down]] == []
+
+
+def test_there_is_no_circle():
+    modules = imports()
+    assert set(graphlib.TopologicalSorter(modules).static_order()) == set(modules)
+
+
+def test_the_engine_lies_apart():
+    assert [p.name for p in SOURCES if p.suffix == ".pxd" and p.parent.name != "engine"] == [
+        "capi.pxd"
+    ]
+    assert [p.name for p in (ROOT / "sumu/engine").glob("*.py")] == ["__init__.py"]
