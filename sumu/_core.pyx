@@ -9,6 +9,7 @@ from libc.string cimport memset
 
 from sumu.engine._chain cimport release_chain
 from sumu.engine._constraints cimport keep_sequences_with, meets_constraints
+from sumu.engine._dominance cimport is_covered, is_dominated, keeps_support
 from sumu.engine._found cimport (
     Found,
     add_pattern,
@@ -19,6 +20,7 @@ from sumu.engine._found cimport (
 )
 from sumu.engine._growth cimport expand, extend, step_by_code
 from sumu.engine._kernels cimport has_avx2
+from sumu.engine._lane_growth cimport score_exactly
 from sumu.engine._leaders cimport Leaders, offer
 from sumu.engine._memory cimport new_struct, release, reserve, reserve_zeroed
 from sumu.engine._node cimport (
@@ -34,7 +36,17 @@ from sumu.engine._node cimport (
     spare_node,
     visitor_t,
 )
-from sumu.engine._platform cimport lock, monitor_destroy, monitor_init, notify, now, unlock, wait
+from sumu.engine._originals cimport Originals, build_originals, release_originals
+from sumu.engine._platform cimport (
+    Monitor,
+    lock,
+    monitor_destroy,
+    monitor_init,
+    notify,
+    now,
+    unlock,
+    wait,
+)
 from sumu.engine._rows cimport load_rows
 from sumu.engine._schedule cimport (
     DONE,
@@ -93,10 +105,12 @@ cdef int housp_search(Worker* w, Node* base, index_t first, index_t stop,
         node = spare_node(w, w.depth + 1)
         level = &w.levels[w.depth]
         extend(w, node, level.node, extension)
-        if w.depth > max(<index_t>DEEP, base.length) and level.next == level.stop:
+        if (w.depth > max(<index_t>DEEP, base.length) and level.next == level.stop
+                and not level.node.in_lanes):
             release_chain(&level.node.chain)  # its last child is built
-        if (node.chain.support >= w.rules.minsup and report(w, node) == CONTINUE
-                and expand(w, node, extension.step)):
+        if (node.chain.support >= w.rules.minsup
+                and not (w.rules.by_dominance and keeps_support(w, node) and is_dominated(w, node))
+                and report(w, node) == CONTINUE and expand(w, node)):
             w.candidates += node.extension_count
             w.depth += 1
             level = &w.levels[w.depth]
@@ -114,13 +128,18 @@ cdef inline int raise_threshold(Worker* w, double occupancy) except -1 nogil:
     return 0
 
 
-cdef inline int report(Worker* w, const Node* node) except -1 nogil:
+cdef inline int report(Worker* w, Node* node) except -1 nogil:
     """Put out the pattern if it is a HUOSP. Returns CONTINUE or PRUNE.
 
     The tolerance is far above the rounding of uo(t), and far below 1e-9.
     """
     cdef int answer
-    if node.chain.occupancy < w.minuo * (1 - 5e-11) or not meets_constraints(w, node):
+    cdef double least = w.minuo * (1 - 5e-11)
+    if node.chain.occupancy < least or not meets_constraints(w, node):
+        return CONTINUE
+    if node.in_lanes:
+        score_exactly(w, node)
+    if node.chain.occupancy < least or (w.rules.screening and is_covered(w, node)):
         return CONTINUE
     if w.visitor != NULL:
         answer = w.visitor(w.context, w.path, node.length, node.chain.support,
@@ -169,6 +188,8 @@ cdef class Tree:
     """The empty pattern and its candidates (Algorithm 1). Read-only once it is built."""
     cdef Rules rules
     cdef Node* root
+    cdef Originals originals
+    cdef Monitor guard
     cdef long long quantum
     cdef size_t window
     cdef readonly long long candidates
@@ -176,15 +197,21 @@ cdef class Tree:
     def __cinit__(self, Store store not None, query):
         cdef Worker w
         memset(&w, 0, sizeof(Worker))
+        monitor_init(&self.guard)
+        self.rules.guard, self.rules.originals = &self.guard, &self.originals
         self.read_rules(query)
         self.set_gap(&store.data, min(query.max_gap or 0, NO_LIMIT), "loose" in query.stress)
+        self.rules.use_lanes &= self.rules.gap == 0
         self.root = <Node*>new_struct(sizeof(Node))
         w.rules = &self.rules
         try:
             self.load(&w, &store.data, query.exclude)
             with nogil:
+                if self.rules.by_dominance or self.rules.screening:
+                    build_originals(&self.originals, &self.root.own.rows, store.data.count,
+                                    store.data.items)
                 reserve_scratch(&w, &self.root.own.rows)
-                expand(&w, self.root, 0)
+                expand(&w, self.root)
             self.candidates = self.root.extension_count
         finally:
             release_worker(&w)
@@ -192,6 +219,8 @@ cdef class Tree:
     def __dealloc__(self):
         free_node(self.root)
         release(&self.rules.required)
+        release_originals(&self.originals)
+        monitor_destroy(&self.guard)
 
     cdef read_rules(self, query):
         cdef Rules* rules = &self.rules
@@ -209,6 +238,11 @@ cdef class Tree:
             rules.required_count += 1
         rules.avx2 = query.kernel == "avx2" and has_avx2()
         rules.use_masks = "scan" not in query.stress
+        rules.use_lanes = rules.peeling and "chains" not in query.stress
+        rules.always_lanes = "lanes" in query.stress
+        rules.minuo, rules.prefix_length = query.minuo, query.prefix_length
+        rules.by_dominance, rules.screening = query.by_dominance, query.screening
+        rules.same_support = not query.maximal
         rules.eager = "eager" in query.stress
         self.quantum, self.window = QUANTUM, WINDOW_BYTES
         if "split" in query.stress:
@@ -311,7 +345,7 @@ cdef class Search:
         start_agenda(&self.agenda)
         self.tree = tree
         self.agenda.alarm.deadline = INFINITY
-        self.agenda.minuo = minuo
+        self.agenda.minuo, self.agenda.doubt = minuo, -1
         self.agenda.quantum, self.agenda.window = tree.quantum, tree.window
         self.leaders.k = min(top_k or 0, 1 << 62)
         if visitor is not None:
@@ -333,6 +367,7 @@ cdef class Search:
 
     cdef int start_worker(self, Worker* w, bint is_helper) except -1:
         w.rules, w.visitor, w.context = &self.tree.rules, self.visitor, self.context
+        w.doubt = -1
         w.leaders = &self.leaders if self.leaders.k else NULL
         w.watch.alarm, w.watch.is_helper = &self.agenda.alarm, is_helper
         return reserve_scratch(w, &self.tree.root.own.rows)
@@ -346,7 +381,7 @@ cdef class Search:
                 or step_by_code(parent, parent.extensions[i].step) != step):
             return NULL
         extend(w, node, parent, &parent.extensions[i])
-        if node.chain.support < w.rules.minsup or not expand(w, node, parent.extensions[i].step):
+        if node.chain.support < w.rules.minsup or not expand(w, node):
             return NULL
         share_node(w, node)
         hold_node(node)
@@ -512,6 +547,10 @@ cdef class Search:
                 branches.append((tuple(reversed(path)), tuple(steps)))
             task = task.after
         return branches
+
+    @property
+    def doubt(self):
+        return self.agenda.doubt
 
     @property
     def candidates(self):

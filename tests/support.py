@@ -5,11 +5,13 @@ import random
 import subprocess
 import sys
 from contextlib import contextmanager
+from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
 from unittest import mock
 
 import pytest
+import reference
 from hypothesis import strategies as st
 
 import sumu
@@ -96,7 +98,34 @@ def databases(draw, max_events=8):
     return sequences
 
 
-stresses = st.sets(st.sampled_from(["scan", "eager", "split", "loose"])).map(sorted).map(",".join)
+@st.composite
+def near_duplicates(draw, max_events=8):
+    """Copies of one sequence, each with a few events gone and with utilities of its own."""
+    (model, *_) = draw(databases(max_events))
+    utility = st.sampled_from([0, 1, 1, 2, 9, 0.1, 1e-9, 1e9])
+    kept = st.sampled_from([True] * 4 + [False])
+    copies = [
+        [{item: draw(utility) for item in itemset if draw(kept)} for itemset in model]
+        for _ in range(draw(st.integers(2, 5)))
+    ]
+    return [[itemset for itemset in copy if itemset] for copy in copies]
+
+
+def draw_thresholds(data, sequences, **limits):
+    """Most of the time, exactly those of some pattern: a tie on both."""
+    ties = [
+        (len(shares), sum(shares.values()) / len(shares))
+        for shares in reference.shares(sequences, **limits).values()
+    ]
+    loose = st.tuples(st.integers(1, 4), st.sampled_from([0, Fraction(1, 10), Fraction(1, 2), 1]))
+    frequent = [tie for tie in ties if tie[0] > 1]
+    return data.draw(
+        st.one_of(*(st.sampled_from(some) for some in (frequent, ties) if some), loose)
+    )
+
+
+SWITCHES = ["scan", "eager", "split", "loose", "lanes"]
+stresses = st.sets(st.sampled_from(SWITCHES)).map(sorted).map(",".join)
 
 AWKWARD_NAMES = [
     "a b", "x,y", 'say "hi"', "=1+1", "+1", "@SUM(A1)", "-1", "-2", "<b>", "<3>", "#1", "%", "{a}",

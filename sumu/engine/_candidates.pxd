@@ -22,6 +22,7 @@ from sumu.engine._tuning cimport (
     PARTNERS_LEAST,
     PARTNERS_MOST,
     PARTNERS_SUPPORT,
+    PEEL_KEEPS,
     PEEL_LEAST_LEFT,
     PEEL_MOST_SLACK,
     PEEL_SLACK,
@@ -239,5 +240,7 @@ cdef inline bint find_candidates(Worker* w, Node* node, step_t step) except -1 n
     for i in range(node.extension_count):
         node.extensions[n] = node.extensions[i]
         n += node.extensions[i].support != 0
+    if peeled:
+        node.peels = n < PEEL_KEEPS * node.extension_count
     node.extension_count = n
     return peeled

@@ -27,7 +27,7 @@ cdef inline bint can_grow(const Worker* w, const Node* node) noexcept nogil:
         missing += not pattern_holds(w, node.length, w.rules.required[i])
     if max(missing, 1) > w.rules.max_length - node.length:
         return False
-    if short_by <= 1:
+    if short_by <= 1 or node.in_lanes:
         return True
     for i in range(node.chain.support):
         long_rows += (node.projection.rows.start[node.chain.row[i] + 1]

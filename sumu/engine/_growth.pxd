@@ -1,15 +1,25 @@
 # The two moves of pattern growth: building a child, and finding its candidates.
-from sumu.engine._candidates cimport bitmap_of, find_candidates
+from sumu.engine._candidates cimport bitmap_of, find_candidates, needed_sum
 from sumu.engine._cells cimport Cells, pairs_of_bitmap
 from sumu.engine._chain cimport fill_uo_table, has_single_links, reserve_chain
 from sumu.engine._columns cimport Pair
 from sumu.engine._constraints cimport can_grow, can_meet_requirements
+from sumu.engine._dominance cimport proves_dominated
 from sumu.engine._extend cimport Growth, extend_checked, extend_mostly_once
 from sumu.engine._extend_indexed cimport (
     extend_once,
     extend_rising,
     extend_seldom_twice,
     extend_within_gap,
+)
+from sumu.engine._lane_growth cimport (
+    PEEL,
+    STAY,
+    count_in_lanes,
+    extend_in_lanes,
+    leave_lanes,
+    prune_in_lanes,
+    way_on,
 )
 from sumu.engine._node cimport Node, Projection, Worker
 from sumu.engine._rows cimport ItemFacts, numbers_itemsets
@@ -42,9 +52,8 @@ cdef inline double extend_by_index(Worker* w, Growth* g, const Node* parent,
     return extend_within_gap(g, cells, w.pairs, extension.support, item)
 
 
-cdef inline int extend(Worker* w, Node* node, Node* parent,
-                       const Extension* extension) except -1 nogil:
-    """Make `node` the parent's pattern plus one step, with its UOL-Chain and UO-Table."""
+cdef inline int extend_chain(Worker* w, Node* node, const Node* parent,
+                             const Extension* extension) except -1 nogil:
     cdef const Projection* projection = parent.projection
     cdef const Pair* pairs
     cdef double total
@@ -63,22 +72,45 @@ cdef inline int extend(Worker* w, Node* node, Node* parent,
         total = (extend_mostly_once(&g, pairs, extension.support) if sure
                  else extend_checked(&g, pairs, extension.support))
     fill_uo_table(&node.chain, total, g.drop_dominated)
-    node.parent, node.projection = parent, projection
-    node.length = parent.length + 1
+    return spend(&w.watch, 16 + node.chain.first[node.chain.support])
+
+
+cdef inline int extend(Worker* w, Node* node, Node* parent,
+                       const Extension* extension) except -1 nogil:
+    """Make `node` the parent's pattern plus one step, with its UOL-Chain and UO-Table."""
+    w.serial += 1
+    node.parent, node.projection, node.in_lanes = parent, parent.projection, parent.in_lanes
+    node.length, node.own_step, node.serial = parent.length + 1, extension.step, w.serial
+    node.peels = parent.peels
     node.step = w.path[parent.length] = step_by_code(parent, extension.step)
-    spend(&w.watch, 16 + node.chain.first[node.chain.support])
-    return 0
+    if node.in_lanes:
+        return extend_in_lanes(w, node, parent, extension.step)
+    return extend_chain(w, node, parent, extension)
 
 
-cdef inline index_t expand(Worker* w, Node* node, step_t step) except -1 nogil:
+cdef inline index_t expand(Worker* w, Node* node) except -1 nogil:
     """Find the node's candidates and get ready to extend it. Returns their number."""
-    cdef bint peeled
+    cdef bint peeled = False, was_in_lanes = node.in_lanes
+    cdef int way = PEEL
     node.extension_count = 0
     if not can_grow(w, node):
         return 0
-    peeled = find_candidates(w, node, step)
-    if node.extension_count and can_meet_requirements(w, node):
-        prepare_children(w, node, w.peeling.bound if peeled else NULL)
-    else:
+    if node.in_lanes:
+        count_in_lanes(w, node)
+        if node.extension_count and (node.chain.occupancy < w.minuo or w.rules.eager):
+            prune_in_lanes(w, node, needed_sum(w))
+        if node.extension_count == 0 or proves_dominated(w, node):
+            node.extension_count = 0
+            return 0
+        way = way_on(w, node)
+        if way != STAY:
+            leave_lanes(w, node)
+    if way == PEEL:
         node.extension_count = 0
+        peeled = find_candidates(w, node, node.own_step)
+    if not (node.extension_count and can_meet_requirements(w, node)) or (
+            not was_in_lanes and proves_dominated(w, node)):
+        node.extension_count = 0
+    elif not node.in_lanes:
+        prepare_children(w, node, w.peeling.bound if peeled else NULL)
     return node.extension_count

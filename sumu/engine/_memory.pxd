@@ -1,5 +1,5 @@
 # Arrays that grow without the GIL. An array is a plain pointer, NULL at first, whose capacity
-# in bytes is stored just before its first element.
+# in bytes is stored just before its first element, after the bytes skipped to align it.
 from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.stdlib cimport atoi, calloc, free, getenv, rand, realloc
 from libc.string cimport memset
@@ -35,7 +35,7 @@ cdef inline int grow(void** array, size_t size) except -1 nogil:
     if size >= HUGE_PAGE_BYTES:
         advise_huge_pages(block, size + HEADER)
     array[0] = block + HEADER
-    (<size_t*>array[0])[-1] = size
+    (<size_t*>array[0])[-1], (<size_t*>array[0])[-2] = size, 0
     return 0
 
 
@@ -57,10 +57,24 @@ cdef inline int reserve_zeroed(void* address, size_t count, size_t width) except
     return 0
 
 
+cdef inline int reserve_aligned(void* address, size_t count, size_t width) except -1 nogil:
+    """As `reserve`, for vectors: the array starts a cache line, and its content is not kept."""
+    cdef char** array = <char**>address
+    cdef size_t size, skip
+    if array[0] == NULL or capacity(array[0]) < count * width:
+        size = max(count * width, 0 if CHECKED else 2 * capacity(array[0]))
+        release(array)
+        grow(<void**>array, size + 48)
+        skip = -<size_t>array[0] & 63
+        array[0] += skip
+        (<size_t*>array[0])[-1], (<size_t*>array[0])[-2] = size, skip
+    return 0
+
+
 cdef inline void release(void* address) noexcept nogil:
     cdef void** array = <void**>address
     if array[0] != NULL:
-        free(<char*>array[0] - HEADER)
+        free(<char*>array[0] - (<size_t*>array[0])[-2] - HEADER)
         array[0] = NULL
 
 

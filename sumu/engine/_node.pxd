@@ -1,5 +1,5 @@
 # What the search works on: its rules, the nodes of the pattern tree, and one thread's state.
-from libc.stdint cimport int64_t
+from libc.stdint cimport int16_t, int64_t, uint64_t
 from libc.stdlib cimport free
 
 from sumu.engine._cells cimport Cells, release_cells
@@ -7,10 +7,14 @@ from sumu.engine._chain cimport Chain, release_chain
 from sumu.engine._columns cimport LOOK_AHEAD, Columns, Pair, release_columns
 from sumu.engine._found cimport Found, release_found
 from sumu.engine._holders cimport Holders, release_holders
+from sumu.engine._insertions cimport Insertions, release_insertions
+from sumu.engine._lanes cimport Ends, Lanes, release_ends, release_lanes
 from sumu.engine._leaders cimport Leaders
 from sumu.engine._masks cimport Masks, release_masks
 from sumu.engine._memory cimport capacity, new_struct, release, reserve, reserve_zeroed
+from sumu.engine._originals cimport Originals
 from sumu.engine._peel cimport Peeling, release_peeling
+from sumu.engine._platform cimport Monitor
 from sumu.engine._rows cimport Rows, release_rows
 from sumu.engine._scan cimport Scan, release_scan, reserve_scan
 from sumu.engine._types cimport Extension, index_t, step_t, word_t, words_for
@@ -25,6 +29,7 @@ ctypedef int (*visitor_t)(void* context, const step_t* steps, index_t length, in
 
 cdef struct Rules:
     index_t minsup
+    double minuo               # as asked for
     bint frequent_items_only   # strategy 1
     bint by_top                # strategies 4 and 5 (TPUO, TSUO) in place of 2 and 3 (PEUO, RSUO)
     bint by_support            # strategies 6 and 7 (PES, RSS)
@@ -36,14 +41,22 @@ cdef struct Rules:
     index_t window
     index_t required_count
     index_t* required          # codes
+    index_t prefix_length
+    bint same_support          # closed, not maximal
+    bint by_dominance          # leave out subtrees that condensing would remove
+    bint screening             # put out only patterns that condensing would keep
+    const Originals* originals  # for those two
+    Monitor* guard             # of the tables that lanes make on demand
     bint avx2
-    bint use_masks, eager      # switches for tests: never index; take every optional step
+    bint use_lanes
+    bint use_masks, eager, always_lanes   # switches for tests; see docs/architecture.md
 
 cdef struct Projection:
     Rows rows
     Masks masks
     Cells cells
     bint has_masks      # and cells
+    Lanes lanes
 
 cdef struct Node:
     # A pattern whose extensions are known. Other threads may read it once it is shared.
@@ -51,7 +64,15 @@ cdef struct Node:
     index_t users           # of a shared node: its shared children, and the tasks on it
     index_t length
     step_t step             # the pattern's last step, by code
+    step_t own_step         # the same, by item of the parent's projection
+    uint64_t serial         # no other node of the search has had it
     Chain chain
+    # In lanes, `ends` stands in for the chain, which has only the support and a bound on uo(t).
+    # The node whose projection it is has both.
+    bint in_lanes
+    bint peels              # peeling pruned much here, or where it was last tried above
+    Ends ends
+    double outlook          # in lanes: a low guess at the mean PEUO(t, s)
     const Projection* projection    # what the chain refers to: `own`, or an ancestor's
     Projection own
     index_t extension_count
@@ -65,6 +86,9 @@ cdef struct Level:
     Node* node
     index_t next, stop
     Node* spare             # the thread's own node for patterns of this length
+    double* exact           # in lanes: `Ends.uo` in doubles,
+    uint64_t exact_of       # of the node with this serial
+    const Node* pending
 
 cdef struct Worker:
     const Rules* rules
@@ -85,6 +109,12 @@ cdef struct Worker:
     index_t* first_cells    # with masks: per entry of the newest chain, its first link's cell
     word_t* masks
     index_t* scratch
+    uint64_t serial
+    index_t* lane_of        # by row
+    int16_t* lane_peuo
+    double* exact_best
+    Insertions insertions
+    double doubt            # the highest occupancy that screening could not settle
 
 
 cdef inline void free_node(Node* node) noexcept nogil:
@@ -94,6 +124,8 @@ cdef inline void free_node(Node* node) noexcept nogil:
     release_rows(&node.own.rows)
     release_masks(&node.own.masks)
     release_cells(&node.own.cells)
+    release_lanes(&node.own.lanes)
+    release_ends(&node.ends)
     release_columns(&node.columns)
     release(&node.extensions)
     release(&node.bitmaps)
@@ -115,6 +147,7 @@ cdef inline int reserve_scratch(Worker* w, const Rows* root) except -1 nogil:
     """No projection has more items or rows than the root, nor a longer row."""
     reserve(&w.pairs, root.count + LOOK_AHEAD, sizeof(Pair))
     reserve(&w.first_cells, root.count, sizeof(index_t))
+    reserve(&w.lane_of, root.count, sizeof(index_t))
     reserve(&w.masks, 64 * (words_for(root.count) + 1), sizeof(word_t))
     reserve(&w.scratch, 2 * <size_t>root.longest, sizeof(index_t))
     return reserve_scan(&w.scan, root.items)
@@ -124,6 +157,11 @@ cdef inline void release_worker(Worker* w) noexcept nogil:
     cdef size_t i
     for i in range(capacity(w.levels) // sizeof(Level)):
         free_node(w.levels[i].spare)
+        release(&w.levels[i].exact)
+    release(&w.lane_of)
+    release(&w.lane_peuo)
+    release(&w.exact_best)
+    release_insertions(&w.insertions)
     release(&w.levels)
     release(&w.path)
     release(&w.first_cells)

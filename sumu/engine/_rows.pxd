@@ -28,6 +28,7 @@ cdef struct Rows:
     bint has_itemsets    # whether any itemset holds more than one event
     index_t gap          # the gap limit that `itemset` must be able to check; 0 for none
     index_t* start       # per row, and the total: its first position
+    index_t* sequence    # per row: its number in the database
     double* ceiling      # per row: no pattern below the node has a greater share of it
     ItemFacts* facts     # per item
     Event* event         # per position
@@ -43,6 +44,7 @@ cdef inline bint numbers_itemsets(const Rows* rows) noexcept nogil:
 cdef inline int reserve_rows(Rows* rows, size_t count, size_t events, size_t items,
                              bint itemsets) except -1 nogil:
     reserve(&rows.start, count + 1, sizeof(index_t))
+    reserve(&rows.sequence, count, sizeof(index_t))
     reserve(&rows.ceiling, count, sizeof(double))
     reserve(&rows.facts, items + 1, sizeof(ItemFacts))
     reserve(&rows.event, events + 1, sizeof(Event))
@@ -56,6 +58,7 @@ cdef inline int reserve_rows(Rows* rows, size_t count, size_t events, size_t ite
 
 cdef inline void release_rows(Rows* rows) noexcept nogil:
     release(&rows.start)
+    release(&rows.sequence)
     release(&rows.ceiling)
     release(&rows.facts)
     release(&rows.event)
@@ -149,6 +152,7 @@ cdef inline int load_rows(Rows* rows, Chain* chain, const Sequences* data, const
         total = total if total > 0 else 1
         row = rows.count
         chain.row[row] = chain.first[row] = row
+        rows.sequence[row] = s
         chain.at[row], chain.uo[row] = n, 0
         rows.event[n], rows.itemset[n] = Event(0, 0, 0), data.first_itemset[s] + s
         n += 1
@@ -245,6 +249,7 @@ cdef inline int project(Rows* to, const Rows* rows, Chain* chain, const index_t*
         if n == to.events + 1:
             n, links = to.events, first_kept
             continue
+        to.sequence[to.count] = rows.sequence[row]
         chain.row[to.count], chain.first[to.count] = to.count, first_kept
         close_row(to, n, rows.ceiling[row] if ceilings == NULL else ceilings[entry], fresh_rests)
     close_chain(chain, to.count, links)

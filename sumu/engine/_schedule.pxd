@@ -6,7 +6,7 @@
 # depth, all threads stay near the front, and little output has to wait.
 # Unless it says otherwise, a function here needs the alarm's monitor locked. No thread locks it
 # while holding the GIL, so raising an exception under it cannot deadlock.
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
@@ -35,7 +35,8 @@ cdef struct Agenda:
     size_t held          # bytes of output in DONE tasks
     size_t window        # no work starts with more output than this waiting before it
     long long quantum
-    double minuo
+    double minuo, doubt
+    uint64_t workers
     int64_t candidates
     Node* idle[DEEP + 1]  # by length: lists, through `parent`, of nodes to reuse
 
@@ -149,6 +150,7 @@ cdef inline int finish_task(Agenda* agenda, Worker* w, Task* task) except -1 nog
     agenda.held += found_size(&task.found)
     agenda.candidates += w.candidates
     agenda.minuo = max(agenda.minuo, w.minuo)
+    agenda.doubt = max(agenda.doubt, w.doubt)
     w.candidates = 0
     notify(&agenda.alarm.monitor)
     if task.before.state == DONE and found_size(&task.found) < BATCH_BYTES // 16:
@@ -165,6 +167,9 @@ cdef inline Task* take_task(Agenda* agenda, Worker* w) except? NULL nogil:
     cdef Task* task
     if source == NULL:
         return NULL
+    if w.serial == 0:
+        agenda.workers += 1
+        w.serial = agenda.workers << 48
     lend_nodes(agenda, w)
     spare_node(w, source.node.length + 1)
     task = insert_task(source.before, RUNNING, source.node, source.next, source.next + 1)

@@ -3,11 +3,11 @@
 
 cdef extern from * nogil:
     # Sharing work between threads
-    const long long QUANTUM "200000"           # a task's effort: about 1 ms, so output hardly waits
-    const size_t WINDOW_BYTES "(8 << 20)"      # how far a search may run ahead of its reader
-    const size_t BATCH_BYTES "(256 << 10)"     # a batch this size is still in cache when written
-    const long long LOOK_EFFORT "1000000"      # between looks at the clock: a few milliseconds
-    const size_t HUGE_PAGE_BYTES "(3 << 20)"   # a smaller array may hold no aligned 2 MB page
+    const long long QUANTUM "200000"     # a task's effort: about 1 ms, so output hardly waits
+    const size_t WINDOW_BYTES "(8 << 20)"  # how far a search may run ahead of its reader
+    const size_t BATCH_BYTES "(256 << 10)"  # a batch this size is still in cache when written
+    const long long LOOK_EFFORT "1000000"  # between looks at the clock: a few milliseconds
+    const size_t HUGE_PAGE_BYTES "(3 << 20)"  # a smaller array may hold no aligned 2 MB page
 
     # Gap limits
     const double WINDOW_RATIO "8.0"      # windows beat masks in sequences this x as long as the gap
@@ -18,18 +18,19 @@ cdef extern from * nogil:
 
     # Peeling and partners: they cost more than a child, and prune only far from minuo
     const double PEEL_LEAST_LEFT "1.5"   # with fewer items left in a sequence, the subtree is tiny
-    const double PEEL_SLACK "0.15"       # the items left may be this x the square of those needed,
+    const double PEEL_SLACK "0.15"       # items left may be this x the square of those needed,
     const double PEEL_MOST_SLACK "8.0"   # and at most this x those needed: beyond, no bound fails
     const int PEEL_ROUND_YIELD "8"       # a round that prunes under one in so many is the last
+    const double PEEL_KEEPS "0.9"        # if it leaves fewer extensions, it is worth more than lanes
     const int PARTNERS_LEAST "3"         # fewer extensions are each other's partners
     const int PARTNERS_MOST "5000"       # the cost is the square of their number
-    const double PARTNERS_SUPPORT "30.0"  # in minsups; above it, nearly all extensions are partners
+    const double PARTNERS_SUPPORT "30.0"  # in minsups; above it, nearly all are partners
     const double PARTNERS_SPARE "1.5"    # in minsups; below it, all gains are about the top gains
     const double PARTNERS_HOPELESS "5.0"  # a rough bound this x the need never falls below it
     const double PARTNERS_SHARE "0.8"    # leaving this share of the extensions changes too little
 
     # Giving a node with masks rows of its own
-    const int SHRINK_LEAST_EXTENSIONS "8"   # fewer make too small a subtree to repay the copy
+    const int SHRINK_LEAST_EXTENSIONS "8"  # fewer make too small a subtree to repay the copy
     const int SHRINK_ITEM_RATIO "3"      # with this x fewer items, the rows become much shorter
     const double SHRINK_ROW_RATIO "4.0"  # with this x fewer rows, they come back into the cache,
     const int SHRINK_CACHED_EVENTS "20000"  # unless they are so few that they never left it
@@ -46,6 +47,25 @@ cdef extern from * nogil:
     const double INDEX_CACHE "16e6"      # in all: once an index outgrows the caches,
     const double INDEX_MEDIUM "24.0"     # it gets only this much more,
     const double INDEX_LARGE "56.0"      # or this much, which is about twice the rows' own size
+
+    # Lanes
+    const double LANES_DENSITY "0.07"    # the share of itemsets that a usual item must be in
+    const double LANES_DENSITY_SINGLE "0.2"  # without itemsets, chains drop most links
+    const int LANES_LEAST_ROWS "48"      # fewer leave most of a vector empty
+    const double LANES_BELOW "5.0"       # in minsups: a smaller subtree does not repay the table
+    const double LANES_AMPLE "1.0"       # in minsups: rows with PEUO above minuo that idle a bound
+    const double PEUO_DECAY "0.7"        # a step seldom leaves less of PEUO, so tests can wait
+    const int LANE_BLOCK_COST "4"        # a block's fixed cost, in positions
+    const int LEAVE_LEAST_EXTENSIONS "6"  # fewer make too small a subtree for new rows
+    const double COMPACT_COST "30.0"     # for each event, new lanes cost about so many children
+    const double PEEL_COST "400.0"       # and peeling them first, as so many
+
+    # Closed and maximal patterns
+    const int DOMINANCE_TRIES "4"        # if so many insertions fail, the others mostly do too
+    const double DOMINANCE_SUPPORT "0.95"  # a child that keeps this much support is tested at once
+    const int DOMINANCE_EXTENSIONS "4"   # another only if it has so many: else little lies below
+    const int SIGNATURE_ENTRIES "4"      # signatures that agree so often mostly go on agreeing
+    const int SCREENING_TRIES "16"       # each costs a pass over the pattern's sequences
 
     # The stepwise view
     const int TABLE_DENSITY "16"         # an item in one row of so many gets a table by row

@@ -57,6 +57,10 @@ class Query:
         steps = tuple(db._vocabulary.encode(start))
         self.branches: list[Branch] = [(steps[:-1], steps[-1:] or None)]
 
+        self.prefix_length = len(steps)
+        self.by_dominance = self.condensed and not (self.max_gap or self.max_length)
+        self.screening = False
+
         kernels = _core.kernels()
         self.kernel = choice("SUMU_KERNEL", os.environ.get("SUMU_KERNEL") or kernels[0], kernels)
         self.stress = os.environ.get("SUMU_STRESS", "").split(",")

@@ -20,7 +20,7 @@ def selected(batches: Iterable[Batch], query: Query, items: int) -> Iterator[Bat
     from sumu.engine._batches import condense
 
     if query.condensed:
-        batches = [condense(join_batches(batches), items, not query.maximal)]
+        batches = [condense(join_batches(batches), items, not query.maximal)[0]]
     yield from [_best(batches, query.top_k)] if query.top_k else batches
 
 

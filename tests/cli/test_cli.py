@@ -165,7 +165,15 @@ def test_a_full_standard_output():
 
 @linux_only
 def test_out_of_memory(file):
-    done = cli("mine", file(ENDLESS), *ALL, "--closed", preexec_fn=limited("RLIMIT_AS", 400 << 20))
+    done = cli(
+        "mine",
+        file(ENDLESS),
+        *ALL,
+        "--closed",
+        "--max-length",
+        50,
+        preexec_fn=limited("RLIMIT_AS", 400 << 20),
+    )
     assert done.returncode == 1
     assert done.stderr.startswith("error: out of memory")
 

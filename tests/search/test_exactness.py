@@ -8,25 +8,21 @@ import pytest
 import reference
 from hypothesis import given
 from hypothesis import strategies as st
-from support import KERNELS, VARIANTS, assert_same, databases, random_sequences, stresses, switches
+from support import (
+    KERNELS,
+    VARIANTS,
+    assert_same,
+    databases,
+    draw_thresholds,
+    random_sequences,
+    stresses,
+    switches,
+)
 
 import sumu
 
 pytestmark = [pytest.mark.core, pytest.mark.filterwarnings("ignore:.*does not occur in the data")]
 from_lists = sumu.SequenceDatabase.from_lists
-
-
-def draw_thresholds(data, sequences, max_gap=None):
-    """Most of the time, exactly those of some pattern: a tie on both."""
-    ties = [
-        (len(shares), sum(shares.values()) / len(shares))
-        for shares in reference.shares(sequences, max_gap).values()
-    ]
-    loose = st.tuples(st.integers(1, 4), st.sampled_from([0, Fraction(1, 10), Fraction(1, 2), 1]))
-    frequent = [tie for tie in ties if tie[0] > 1]
-    return data.draw(
-        st.one_of(*(st.sampled_from(some) for some in (frequent, ties) if some), loose)
-    )
 
 
 @pytest.mark.parametrize("threads", [1, 3])
@@ -61,7 +57,7 @@ OPTIONS = {
 def test_each_option_with_any_others(option, sequences, variant, threads, stress, data):
     chosen = {option} | data.draw(st.sets(st.sampled_from(list(OPTIONS)), max_size=3))
     options = {name: data.draw(OPTIONS[name], name) for name in sorted(chosen)}
-    minsup, minuo = draw_thresholds(data, sequences, options.get("max_gap"))
+    minsup, minuo = draw_thresholds(data, sequences, max_gap=options.get("max_gap"))
     with switches(stress=stress):
         result = sumu.mine(
             from_lists(sequences), minsup, float(minuo), variant=variant, threads=threads, **options

@@ -238,7 +238,7 @@ print(sorted(map(str, outcomes)))
 
 @pytest.mark.core
 @pytest.mark.skipif(not SANITIZED, reason="only the build of `make sanitize` can fail on purpose")
-@pytest.mark.parametrize("stress", ["", "eager,split", "scan"])
+@pytest.mark.parametrize("stress", ["", "eager,split", "scan", "lanes,eager"])
 def test_any_allocation_may_fail(monkeypatch, stress):
     text = io.BytesIO()
     sumu.generate(60, items=40, patterns=10).write(text)
@@ -247,6 +247,7 @@ def test_any_allocation_may_fail(monkeypatch, stress):
         db, out = sumu.read(io.BytesIO(text.getvalue())), io.BytesIO()
         result = sumu.mine(db, 32, 0.3, threads=threads, max_length=4)
         sumu.score(db, sumu.mine(db, 35, top_k=9, closed=True, max_gap=2)).write(out)
+        sumu.mine(db, 35, top_k=3, maximal=True, threads=threads).write(out)
         return list(result), out.getvalue()
 
     with switches(stress=stress):

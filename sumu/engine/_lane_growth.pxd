@@ -1,0 +1,246 @@
+# Pattern growth in lanes: building a child, scoring it exactly, and finding its candidates.
+from libc.stdint cimport int16_t
+from libc.string cimport memset
+
+from sumu.engine._bounds cimport top_reaches
+from sumu.engine._candidates cimport peeling_pays
+from sumu.engine._chain cimport Chain, close_chain, fill_uo_table, reserve_chain
+from sumu.engine._lanes cimport (
+    LANES,
+    Block,
+    Ends,
+    Lanes,
+    count_lanes,
+    exact_table,
+    extend_exactly,
+    extend_lanes,
+    mark_rows,
+    peuo_of_lanes,
+    positions_held,
+    reserve_ends,
+    scaled,
+    sum_lanes,
+    table_of,
+)
+from sumu.engine._memory cimport reserve, reserve_aligned
+from sumu.engine._node cimport Level, Node, Projection, Worker
+from sumu.engine._platform cimport Monitor, lowest_bit
+from sumu.engine._rows cimport Rows
+from sumu.engine._tuning cimport (
+    COMPACT_COST,
+    LANES_AMPLE,
+    LANE_BLOCK_COST,
+    LEAVE_LEAST_EXTENSIONS,
+    PEEL_COST,
+    PEUO_DECAY,
+)
+from sumu.engine._types cimport ITEM_BITS, S_STEP, Extension, index_t, step_t, word_t, words_for
+from sumu.engine._watch cimport spend
+
+cdef enum:
+    STAY, COMPACT, PEEL
+
+
+cdef inline int extend_in_lanes(Worker* w, Node* node, const Node* parent,
+                                step_t step) except -1 nogil:
+    """Fill the node's `ends`, its support, and an upper bound on its occupancy."""
+    cdef const Lanes* lanes = &parent.projection.lanes
+    cdef index_t item = step & ITEM_BITS
+    reserve_ends(&node.ends, parent.ends.count, positions_held(&parent.ends), lanes.chunks)
+    w.watch.effort += extend_lanes(
+        w.rules.avx2, &node.ends, &parent.ends, lanes.shares + item * lanes.positions * LANES,
+        table_of(lanes, item | S_STEP),
+        table_of(lanes, item) if parent.projection.rows.has_itemsets else NULL, step >= S_STEP)
+    node.chain.support, node.outlook = node.ends.support, parent.outlook * PEUO_DECAY
+    node.chain.occupancy = (sum_lanes(w.rules.avx2, node.ends.best, node.ends.count)
+                            / (lanes.scale * node.ends.support))
+    return spend(&w.watch, 16)
+
+
+cdef inline const double* exact_ends(Worker* w, const Node* node) except NULL nogil:
+    """`node.ends.uo` in doubles. The thread keeps those of its path, and makes what is missing.
+
+    If it had to make the node's own, `w.exact_best` has each lane's uo(t, s).
+    """
+    cdef Projection* projection = <Projection*>node.projection
+    cdef Monitor* guard = w.rules.guard
+    cdef const Node* known = node
+    cdef const double* source
+    cdef Level* level
+    cdef index_t length
+    while known.projection != &known.own and w.levels[known.length].exact_of != known.serial:
+        w.levels[known.length].pending = known
+        known = known.parent
+    source = (w.levels[known.length].exact if known.projection != &known.own
+              else exact_table(&projection.lanes, &projection.rows, &known.chain, 0, guard))
+    for length in range(known.length + 1, node.length + 1):
+        level = &w.levels[length]
+        known, level.exact_of = level.pending, 0
+        reserve_aligned(&level.exact, positions_held(&known.ends) * LANES, sizeof(double))
+        reserve_aligned(&w.exact_best, known.ends.count * LANES, sizeof(double))
+        extend_exactly(w.rules.avx2, level.exact, w.exact_best, &known.ends, source,
+                       &known.parent.ends,
+                       exact_table(&projection.lanes, &projection.rows, NULL,
+                                   known.own_step & ITEM_BITS, guard), known.own_step >= S_STEP)
+        level.exact_of, source = known.serial, level.exact
+        w.watch.effort += 4 * positions_held(&known.ends)
+    return source
+
+
+cdef inline int list_entries(Worker* w, Node* node) except -1 nogil:
+    """Fill `node.chain.row`. `w.lane_of` then has each row's lane among the listed blocks."""
+    cdef const Ends* ends = &node.ends
+    cdef size_t word, words = words_for(node.projection.rows.count)
+    cdef word_t* marks = <word_t*>memset(w.masks, 0, words * sizeof(word_t))
+    cdef word_t bits
+    reserve_chain(&node.chain, ends.support, ends.support)
+    cdef index_t* listed = node.chain.row
+    mark_rows(w.rules.avx2, marks, w.lane_of, ends, node.projection.lanes.row)
+    for word in range(words):
+        bits = marks[word]
+        while bits:
+            listed[0] = 64 * word + lowest_bit(bits)
+            listed += 1
+            bits &= bits - 1
+    return 0
+
+
+cdef inline int score_exactly(Worker* w, Node* node) except -1 nogil:
+    """Give a node in lanes its UO-Table, and a chain with one link an entry: the best.
+
+    The sums are those of the other layouts, term by term, so they round the same way.
+    """
+    cdef Chain* chain = &node.chain
+    cdef double total = 0
+    cdef Py_ssize_t entry
+    w.levels[node.length].exact_of = 0
+    exact_ends(w, node)
+    list_entries(w, node)
+    for entry in range(chain.support):
+        chain.first[entry], chain.uo[entry] = entry, w.exact_best[w.lane_of[chain.row[entry]]]
+        total += chain.uo[entry]
+    chain.first[chain.support] = chain.support
+    fill_uo_table(chain, total, True)
+    return 0
+
+
+cdef inline int leave_lanes(Worker* w, Node* node) except -1 nogil:
+    """Give the node its whole UOL-Chain, in the rows that its lanes were made from."""
+    cdef const Rows* rows = &node.projection.rows
+    cdef const index_t* slot = node.projection.lanes.slot
+    cdef const double* exact = exact_ends(w, node)
+    cdef const Block* block
+    cdef Chain* chain = &node.chain
+    cdef index_t item = node.own_step & ITEM_BITS
+    cdef Py_ssize_t entry, row, q, links = 0
+    cdef double uo, best
+    list_entries(w, node)
+    reserve_chain(chain, chain.support, rows.facts[item].occurrences)
+    for entry in range(chain.support):
+        row, chain.first[entry], best = chain.row[entry], links, -1
+        block = &node.ends.block[w.lane_of[row] >> 4]
+        for q in range(rows.start[row], rows.start[row + 1]):
+            if rows.event[q].item == item and slot[q] >= block.begin * LANES:
+                uo = exact[slot[q] + (block.offset - block.begin) * LANES]
+                if uo >= 0 and (uo > best or rows.has_itemsets):
+                    chain.at[links], chain.uo[links], best = q, uo, uo
+                    links += 1
+        spend(&w.watch, rows.start[row + 1] - rows.start[row])
+    close_chain(chain, chain.support, links)
+    node.in_lanes = False
+    return 0
+
+
+cdef inline int count_in_lanes(Worker* w, Node* node) except -1 nogil:
+    """List those of the parent's candidates that are still frequent (strategy 7)."""
+    cdef const Node* parent = node.parent
+    cdef const Lanes* lanes = &node.projection.lanes
+    cdef step_t step, own = node.own_step
+    cdef index_t i, support, n = 0
+    cdef int is_s
+    reserve(&node.extensions, 2 * parent.extension_count, sizeof(Extension))
+    for is_s in range(not node.projection.rows.has_itemsets, 2):
+        for i in range(parent.extension_count):
+            step = parent.extensions[i].step
+            if step >= S_STEP if is_s else step > own and (step ^ own) < S_STEP:
+                step = step if is_s else step & ITEM_BITS
+                support = count_lanes(w.rules.avx2, &node.ends, table_of(lanes, step), is_s,
+                                      w.rules.minsup, NULL)
+                node.extensions[n] = Extension(step, support, 0)
+                n += support != 0
+    node.extension_count = n
+    w.watch.effort += parent.extension_count * (node.ends.count >> 2)
+    return 0
+
+
+cdef inline index_t bound_lanes(Worker* w, const Node* node, double level) except -1 nogil:
+    """Put each lane's PEUO(t, s) in `w.lane_peuo`. Returns how many reach `level`."""
+    cdef const Lanes* lanes = &node.projection.lanes
+    reserve_aligned(&w.lane_peuo, 2 * node.ends.count * LANES, sizeof(int16_t))
+    return peuo_of_lanes(w.rules.avx2, w.lane_peuo, &node.ends, lanes.shares, lanes.last,
+                         scaled(lanes, level))
+
+
+cdef inline bint lanes_reach(Worker* w, const Node* node, const int16_t* peuo,
+                             double need) noexcept nogil:
+    """TPUO or TSUO, over the lanes whose PEUO(t, s) is not negative."""
+    cdef double* values = w.peeling.values
+    cdef Py_ssize_t lane, n = 0
+    need *= node.projection.lanes.scale
+    if sum_lanes(w.rules.avx2, peuo, node.ends.count) < need:
+        return False
+    for lane in range(node.ends.count * LANES):
+        values[n] = peuo[lane]
+        n += peuo[lane] >= 0
+    return top_reaches(values, n, w.rules.minsup, need)
+
+
+cdef inline int prune_in_lanes(Worker* w, Node* node, double need) except -1 nogil:
+    """Strategies 4 and 5, unless so many rows could reach minuo that they would hardly prune."""
+    cdef Py_ssize_t lane, lanes = node.ends.count * LANES
+    cdef index_t i, n = 0
+    cdef step_t step
+    if node.outlook > w.minuo and not w.rules.eager:
+        return 0
+    i = bound_lanes(w, node, w.minuo)
+    node.outlook = (sum_lanes(w.rules.avx2, w.lane_peuo, node.ends.count)
+                    / (node.projection.lanes.scale * node.ends.support))
+    if i >= LANES_AMPLE * w.rules.minsup and not w.rules.eager:
+        return 0
+    cdef int16_t* held = w.lane_peuo + lanes
+    reserve(&w.peeling.values, node.ends.support + 1, sizeof(double))
+    for i in range(node.extension_count if lanes_reach(w, node, w.lane_peuo, need) else 0):
+        step = node.extensions[i].step
+        count_lanes(w.rules.avx2, &node.ends, table_of(&node.projection.lanes, step),
+                    step >= S_STEP, 0, held)
+        for lane in range(lanes):
+            held[lane] = w.lane_peuo[lane] | ~held[lane]
+        node.extensions[n] = node.extensions[i]
+        n += lanes_reach(w, node, held, need)
+    w.watch.effort += node.extension_count * node.ends.count
+    node.extension_count = n
+    return 0
+
+
+cdef inline int way_on(const Worker* w, const Node* node) noexcept nogil:
+    """Whether so much lies below the node that it repays new rows: PEEL, COMPACT or STAY."""
+    cdef const Ends* ends = &node.ends
+    cdef double below = 0, ratio, held = 0, filled = 0, length
+    cdef index_t i
+    if node.length + 1 >= w.rules.max_length:
+        return STAY
+    if w.rules.eager:
+        return STAY if node.length % 2 else COMPACT if node.length % 4 == 2 else PEEL
+    if node.extension_count < LEAVE_LEAST_EXTENSIONS:
+        return STAY
+    for i in range(node.extension_count):
+        ratio = <double>node.extensions[i].support / w.rules.minsup
+        below += ratio * ratio * ratio
+    for i in range(ends.count):
+        length = ends.block[i].end - ends.block[i].begin
+        held += (length + LANE_BLOCK_COST) * LANES
+        filled += (length + LANE_BLOCK_COST) * ends.block[i].alive
+    ratio = 1 + <double>node.projection.rows.events / (node.projection.lanes.positions * LANES)
+    if below * held > PEEL_COST * filled * ratio and peeling_pays(w, node):
+        return PEEL
+    return COMPACT if below * (held - filled) > COMPACT_COST * filled * ratio else STAY

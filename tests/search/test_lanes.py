@@ -1,0 +1,86 @@
+"""The layout for dense data gives the reference's patterns, and the very doubles of the chains."""
+
+import functools
+import random
+from fractions import Fraction
+
+import pytest
+import reference
+from hypothesis import given
+from hypothesis import strategies as st
+from support import (
+    KERNELS,
+    assert_same,
+    databases,
+    draw_thresholds,
+    near_duplicates,
+    random_sequences,
+    switches,
+)
+
+import sumu
+
+pytestmark = pytest.mark.core
+from_lists = sumu.SequenceDatabase.from_lists
+FORCED = ["lanes", "lanes,eager", "lanes,split"]
+
+
+def mined(db, *thresholds, kernel="", stress="", **options):
+    with switches(kernel, stress):
+        return sumu.mine(db, *thresholds, **options)
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+@given(databases() | near_duplicates(), st.sampled_from(FORCED), st.data())
+def test_ties_decimals_and_extreme_utilities(kernel, sequences, stress, data):
+    minsup, minuo = draw_thresholds(data, sequences)
+    db, thresholds = from_lists(sequences), (minsup, float(minuo))
+    result = mined(db, *thresholds, kernel=kernel, stress=stress, threads=2)
+    assert list(result) == list(mined(db, *thresholds, stress="chains"))
+    close = [row for row in reference.mine(sequences, minsup) if 0 < minuo - row[2] < 1e-9]
+    if not close:  # between a tie and 1e-9 below, nothing is promised
+        assert_same(result, reference.mine(sequences, minsup, minuo))
+
+
+@functools.cache
+def dense_case(itemset_size):
+    sequences = random_sequences(itemset_size, 120, 22 // itemset_size**2 + 2, 4, itemset_size)
+    return from_lists(sequences), reference.mine(sequences, 3, max_length=4)
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("stress", ["", *FORCED])
+@pytest.mark.parametrize("itemset_size", [1, 2])
+def test_several_blocks(itemset_size, stress, kernel):
+    db, frequent = dense_case(itemset_size)
+    for minsup, minuo in [(3, 0), (3, 0.5), (30, 0.35)]:
+        expected = [row for row in frequent if row[1] >= minsup and row[2] >= Fraction(str(minuo))]
+        assert expected
+        result = mined(db, minsup, minuo, kernel=kernel, stress=stress, max_length=4, threads=2)
+        assert_same(result, expected)
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize(("count", "length", "minsup"), [(200, 70, 150), (12_000, 5, 3000)])
+def test_many_chunks_and_long_sums(count, length, minsup, kernel):
+    db = from_lists(random_sequences(1, count, length, 5, 3))
+    expected = list(mined(db, minsup, 0.05, stress="chains", max_length=5))
+    assert len(expected) > 10
+    for stress in ("", "lanes,eager"):
+        assert list(mined(db, minsup, 0.05, kernel=kernel, stress=stress, max_length=5)) == expected
+
+
+@pytest.mark.parametrize("length", [12_000, 32_766, 32_767, 40_000])
+@pytest.mark.parametrize("long_ones", [1, 3])
+def test_sequences_too_long_for_16_bits(length, long_ones):
+    rng = random.Random(length)
+    lengths = [length] * long_ones + [9] * 3
+    db = from_lists([[{rng.randrange(3): rng.random()} for _ in range(n)] for n in lengths])
+    lanes, chains = (mined(db, 2, 0, stress=s, max_length=3) for s in ("lanes", "chains"))
+    assert list(lanes) == list(chains)
+
+
+def test_rounding_up_cannot_overflow_in_a_long_pattern():
+    db = from_lists([[{1: 1e-30}] * 3000 + [{2: 1}]] * 2 + [[{1: 1}] * 40])
+    result = mined(db, 2, 0.99, stress="lanes", min_length=2999)
+    assert [(len(p.itemsets), p.support) for p in result] == [(3001, 2), (3000, 2), (2999, 2)]
