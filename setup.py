@@ -1,5 +1,6 @@
 """Builds the compiled modules. SUMU_SANITIZE=1 adds bounds checks, ASan and UBSan."""
 
+import multiprocessing
 import os
 import sys
 from pathlib import Path
@@ -35,6 +36,9 @@ setup(
     ext_modules=cythonize(
         extensions,
         build_dir="build/checked" if SANITIZE else "build/cython",
+        nthreads=0
+        if sys.platform != "linux"
+        else os.cpu_count(),  # other systems would rerun this file
         compiler_directives={
             "language_level": 3,
             "boundscheck": SANITIZE,

@@ -9,7 +9,7 @@ from distributed import Client, LocalCluster
 import sumu
 from bench.workloads import data_file
 from sumu.search.cluster import FIRST_SLICE, follow_ups
-from sumu.search.cluster_tasks import Job, search_branches
+from sumu.search.cluster_tasks import Job, Order, search_branches
 from sumu.search.options import SearchOptions
 from sumu.search.query import Query
 
@@ -32,17 +32,17 @@ def timed(db: sumu.SequenceDatabase, workers: int) -> tuple[float, int]:
 
 def estimate(db: sumu.SequenceDatabase, workers: int) -> str:
     """Run here, one by one, the tasks that so many workers would get, on a simulated clock."""
-    job = Job(db, Query(db, SearchOptions(MINSUP, MINUO)))
+    job, order = Job(db), Order("job", "search", Query(db, SearchOptions(MINSUP, MINUO)), None)
     started = time.perf_counter()
-    search_branches(job, [], MINUO, 0, None)
+    search_branches(job, order, [], MINUO, 0, None)
     clock = setup = time.perf_counter() - started  # every worker builds the root
-    ready = deque([(job.query.branches, FIRST_SLICE)])
+    ready = deque([(order.query.branches, FIRST_SLICE)])
     running: list[tuple[float, int, list, float]] = []
     sizes = []
     while ready or running:
         while ready and len(running) < workers:
             branches, seconds = ready.popleft()
-            outcome = search_branches(job, branches, MINUO, seconds, None)
+            outcome = search_branches(job, order, branches, MINUO, seconds, None)
             sizes.append(outcome.seconds)
             clock += SCHEDULING
             end = clock + outcome.seconds + ROUND_TRIP

@@ -8,13 +8,13 @@
 from sumu.api.fetching import fetch
 from sumu.api.generating import generate
 from sumu.api.mining import PatternStream, mine, stream
-from sumu.api.reading import read
+from sumu.api.reading import load, read
 from sumu.api.stepwise import Node, matches, score
 from sumu.base.errors import DataWarning, InputError
 from sumu.database import SequenceDatabase
 from sumu.patterns import Pattern, Patterns
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "DataWarning",
@@ -26,6 +26,7 @@ __all__ = [
     "SequenceDatabase",
     "fetch",
     "generate",
+    "load",
     "matches",
     "mine",
     "read",

@@ -1,31 +1,24 @@
 """SUMU itself: `Tree` is the paper's Algorithm 1, and `housp_search` its Algorithm 2.
 
-`Search` shares HOUSP-Search between threads. The parts that they use are in engine/.
+`Search` shares HOUSP-Search between threads, and `Scout` looks for strong patterns ahead of it.
+The parts that they use are in engine/.
 """
 cimport cython
 from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetPointer
 from libc.math cimport INFINITY
 from libc.string cimport memset
 
+from sumu.engine._beam cimport Beam, advance_beam, release_beam
 from sumu.engine._chain cimport release_chain
-from sumu.engine._constraints cimport keep_sequences_with, meets_constraints
-from sumu.engine._dominance cimport is_covered, is_dominated, keeps_support
-from sumu.engine._found cimport (
-    Found,
-    add_pattern,
-    add_patterns,
-    as_batch,
-    found_size,
-    release_found,
-)
+from sumu.engine._constraints cimport may_extend
+from sumu.engine._dominance cimport is_dominated, keeps_support
+from sumu.engine._found cimport Found, add_patterns, as_batch, found_size, release_found
 from sumu.engine._growth cimport expand, extend, step_by_code
 from sumu.engine._kernels cimport has_avx2
-from sumu.engine._lane_growth cimport score_exactly
-from sumu.engine._leaders cimport Leaders, offer
-from sumu.engine._memory cimport new_struct, release, reserve, reserve_zeroed
+from sumu.engine._leaders cimport Leaders
+from sumu.engine._memory cimport new_struct, release, reserve
 from sumu.engine._node cimport (
     CONTINUE,
-    STOP,
     Level,
     Node,
     Rules,
@@ -34,20 +27,14 @@ from sumu.engine._node cimport (
     release_worker,
     reserve_scratch,
     spare_node,
+    trace_path,
     visitor_t,
 )
 from sumu.engine._originals cimport Originals, build_originals, release_originals
-from sumu.engine._platform cimport (
-    Monitor,
-    lock,
-    monitor_destroy,
-    monitor_init,
-    notify,
-    now,
-    unlock,
-    wait,
-)
-from sumu.engine._rows cimport load_rows
+from sumu.engine._platform cimport lock, monitor_destroy, monitor_init, notify, now, unlock, wait
+from sumu.engine._progress cimport first_at_least, share_before
+from sumu.engine._report cimport raise_threshold, report
+from sumu.engine._rules cimport load_root, read_rules
 from sumu.engine._schedule cimport (
     DONE,
     WAITING,
@@ -64,10 +51,10 @@ from sumu.engine._schedule cimport (
     start_agenda,
     take_task,
 )
-from sumu.engine._store cimport Sequences, Store
-from sumu.engine._tuning cimport BATCH_BYTES, DEEP, QUANTUM, WINDOW_BYTES, WINDOW_RATIO
-from sumu.engine._types cimport NO_LIMIT, Extension, index_t, step_t
-from sumu.engine._watch cimport look, raise_signals, raise_stop
+from sumu.engine._store cimport Store
+from sumu.engine._tuning cimport BATCH_BYTES, DEEP, QUANTUM, WINDOW_BYTES
+from sumu.engine._types cimport Extension, index_t, step_t
+from sumu.engine._watch cimport Alarm, raise_signals
 
 from sumu.base.errors import SearchStopped
 
@@ -100,7 +87,7 @@ cdef int housp_search(Worker* w, Node* base, index_t first, index_t stop,
             continue
         extension = &level.node.extensions[level.next]
         level.next += 1
-        if extension.support < w.rules.minsup:
+        if not may_extend(w, level.node, extension):
             continue
         node = spare_node(w, w.depth + 1)
         level = &w.levels[w.depth]
@@ -109,7 +96,7 @@ cdef int housp_search(Worker* w, Node* base, index_t first, index_t stop,
                 and not level.node.in_lanes):
             release_chain(&level.node.chain)  # its last child is built
         if (node.chain.support >= w.rules.minsup
-                and not (w.rules.by_dominance and keeps_support(w, node) and is_dominated(w, node))
+                and not (w.by_dominance and keeps_support(w, node) and is_dominated(w, node))
                 and report(w, node) == CONTINUE and expand(w, node)):
             w.candidates += node.extension_count
             w.depth += 1
@@ -119,55 +106,19 @@ cdef int housp_search(Worker* w, Node* base, index_t first, index_t stop,
             return 0
 
 
-cdef inline int raise_threshold(Worker* w, double occupancy) except -1 nogil:
-    lock(&w.watch.alarm.monitor)
-    try:
-        w.minuo = max(w.minuo, offer(w.leaders, occupancy))
-    finally:
-        unlock(&w.watch.alarm.monitor)
-    return 0
-
-
-cdef inline int report(Worker* w, Node* node) except -1 nogil:
-    """Put out the pattern if it is a HUOSP. Returns CONTINUE or PRUNE.
-
-    The tolerance is far above the rounding of uo(t), and far below 1e-9.
-    """
-    cdef int answer
-    cdef double least = w.minuo * (1 - 5e-11)
-    if node.chain.occupancy < least or not meets_constraints(w, node):
-        return CONTINUE
-    if node.in_lanes:
-        score_exactly(w, node)
-    if node.chain.occupancy < least or (w.rules.screening and is_covered(w, node)):
-        return CONTINUE
-    if w.visitor != NULL:
-        answer = w.visitor(w.context, w.path, node.length, node.chain.support,
-                           node.chain.occupancy)
-        return raise_stop() if answer == STOP else answer != CONTINUE
-    add_pattern(&w.found, w.path, node.length, node.chain.support, node.chain.occupancy)
-    if w.leaders != NULL:
-        raise_threshold(w, node.chain.occupancy)
-    return CONTINUE
-
-
 cdef bint work(Agenda* agenda, Worker* w) except -1 nogil:
     """Do one piece of the earliest work, with the monitor unlocked meanwhile.
 
     Returns False if there is none to start.
     """
     cdef Task* task = take_task(agenda, w)
-    cdef Node* node
     cdef bint whole = False
     if task == NULL:
         return False
     try:
         unlock(&agenda.alarm.monitor)
         try:
-            node = task.node
-            while node.length:
-                w.path[node.length - 1] = node.step
-                node = node.parent
+            trace_path(w, task.node)
             housp_search(w, task.node, task.next, task.stop, agenda.quantum)
         finally:
             lock(&agenda.alarm.monitor)
@@ -185,34 +136,37 @@ def kernels():
 
 
 cdef class Tree:
-    """The empty pattern and its candidates (Algorithm 1). Read-only once it is built."""
+    """The empty pattern and its candidates (Algorithm 1). Read-only once it is built.
+
+    Raises SearchStopped if building it takes more than `seconds`.
+    """
     cdef Rules rules
     cdef Node* root
     cdef Originals originals
-    cdef Monitor guard
-    cdef long long quantum
-    cdef size_t window
-    cdef readonly long long candidates
+    cdef Alarm alarm
+    cdef bint splits
+    cdef index_t sequences
+    cdef readonly long long candidates, effort
 
-    def __cinit__(self, Store store not None, query):
+    def __cinit__(self, Store store not None, query, double seconds=INFINITY):
         cdef Worker w
         memset(&w, 0, sizeof(Worker))
-        monitor_init(&self.guard)
-        self.rules.guard, self.rules.originals = &self.guard, &self.originals
-        self.read_rules(query)
-        self.set_gap(&store.data, min(query.max_gap or 0, NO_LIMIT), "loose" in query.stress)
-        self.rules.use_lanes &= self.rules.gap == 0
+        monitor_init(&self.alarm.monitor)
+        self.alarm.deadline, self.sequences = now() + seconds, store.data.count
+        self.rules.guard, self.rules.originals = &self.alarm.monitor, &self.originals
+        read_rules(&self.rules, query, &store.data)
+        self.splits = "split" in query.stress
         self.root = <Node*>new_struct(sizeof(Node))
-        w.rules = &self.rules
+        w.rules, w.watch.alarm = &self.rules, &self.alarm
         try:
-            self.load(&w, &store.data, query.exclude)
+            load_root(self.root, &w, &store.data, query.exclude)
             with nogil:
                 if self.rules.by_dominance or self.rules.screening:
                     build_originals(&self.originals, &self.root.own.rows, store.data.count,
                                     store.data.items)
                 reserve_scratch(&w, &self.root.own.rows)
                 expand(&w, self.root)
-            self.candidates = self.root.extension_count
+            self.candidates, self.effort = self.root.extension_count, w.watch.effort
         finally:
             release_worker(&w)
 
@@ -220,164 +174,114 @@ cdef class Tree:
         free_node(self.root)
         release(&self.rules.required)
         release_originals(&self.originals)
-        monitor_destroy(&self.guard)
+        monitor_destroy(&self.alarm.monitor)
 
-    cdef read_rules(self, query):
-        cdef Rules* rules = &self.rules
-        strategies = query.strategies
-        rules.minsup = max(1, min(query.minsup, NO_LIMIT))
-        rules.frequent_items_only = 1 in strategies
-        rules.by_top = 4 in strategies
-        rules.by_support = 6 in strategies
-        rules.peeling = "peeling" in strategies
-        rules.min_length = min(query.min_length or 1, NO_LIMIT)
-        rules.max_length = min(query.max_length or NO_LIMIT, NO_LIMIT)
-        for code in query.require:
-            reserve(&rules.required, rules.required_count + 1, sizeof(index_t))
-            rules.required[rules.required_count] = code
-            rules.required_count += 1
-        rules.avx2 = query.kernel == "avx2" and has_avx2()
-        rules.use_masks = "scan" not in query.stress
-        rules.use_lanes = rules.peeling and "chains" not in query.stress
-        rules.always_lanes = "lanes" in query.stress
-        rules.minuo, rules.prefix_length = query.minuo, query.prefix_length
-        rules.by_dominance, rules.screening = query.by_dominance, query.screening
-        rules.same_support = not query.maximal
-        rules.eager = "eager" in query.stress
-        self.quantum, self.window = QUANTUM, WINDOW_BYTES
-        if "split" in query.stress:
-            self.quantum, self.window = 1, 64
-
-    cdef void set_gap(self, const Sequences* data, index_t gap, bint loose) noexcept:
-        """Scanning windows pays while they are a small part of the usual event's sequence."""
-        cdef double squares = 0, longest = 0, length
-        cdef index_t s
-        for s in range(data.count):
-            length = data.first_itemset[s + 1] - data.first_itemset[s]
-            squares += length * length
-            longest = max(longest, length)
-        self.rules.gap = gap if gap < longest - 1 else 0
-        if not loose and WINDOW_RATIO * gap * data.events < squares:
-            self.rules.window = self.rules.gap
-
-    cdef load(self, Worker* w, const Sequences* data, exclude):
-        """Strategy 1: leave out infrequent items, but not from a sequence's whole utility."""
-        cdef index_t* rank = NULL
-        cdef char* wanted = NULL
-        cdef index_t i, code, items = 0
-        cdef index_t least = self.rules.minsup if self.rules.frequent_items_only else 1
-        cdef Node* root = self.root
-        try:
-            reserve_zeroed(&rank, data.items, sizeof(index_t))
-            for code in exclude:
-                if 0 <= code < data.items:
-                    rank[code] = -1
-            for code in range(data.items):
-                items += rank[code] == 0 and data.support[code] >= least
-                rank[code] = items if rank[code] == 0 and data.support[code] >= least else 0
-            with nogil:
-                if self.rules.required_count:
-                    reserve(&wanted, data.count, 1)
-                    memset(wanted, 1, data.count)
-                for i in range(self.rules.required_count):
-                    keep_sequences_with(wanted, data, self.rules.required[i])
-                    look(&w.watch)
-                load_rows(&root.own.rows, &root.chain, data, rank, wanted, self.rules.gap, &w.watch)
-            root.projection = &root.own
-        finally:
-            release(&rank)
-            release(&wanted)
-
-
-cdef index_t first_at_least(const Node* node, long long step) noexcept nogil:
-    """The index of the node's first extension that does not sort before `step`."""
-    cdef index_t low = 0, high = node.extension_count, middle
-    while low < high:
-        middle = low + (high - low) // 2
-        if step_by_code(node, node.extensions[middle].step) < step:
-            low = middle + 1
-        else:
-            high = middle
-    return low
-
-
-cdef double share_before(const Node* node, index_t index) noexcept nogil:
-    """Guess how much of the search lies before an extension, taking work as support squared."""
-    cdef double share = 0, before, total, weight, own = 0
-    cdef index_t i
-    while True:
-        before = total = 0
-        for i in range(node.extension_count):
-            weight = <double>node.extensions[i].support * node.extensions[i].support
-            total += weight
-            before += weight if i < index else 0
-            own = weight if i == index else own
-        share = (before + share * own) / total
-        if node.length == 0:
-            return share
-        index = first_at_least(node.parent, node.step)
-        node = node.parent
 
 
 @cython.no_gc_clear  # the tree must outlive the tasks that point into it
-cdef class Search:
+cdef class Walk:
+    """What a search and a beam have in common.
+
+    With `top_k`, the threshold rises to the k-th worth found. With `cover`, worth is gain.
+    """
+    cdef Tree tree
+    cdef Agenda agenda
+    cdef Leaders leaders
+    cdef Worker caller
+    cdef const double[::1] cover
+
+    def __cinit__(self, Tree tree not None, *_, top_k=None, cover=None, double seconds=INFINITY,
+                  double threshold=0, **__):
+        monitor_init(&self.agenda.alarm.monitor)
+        start_agenda(&self.agenda)
+        self.tree, self.cover = tree, cover
+        if cover is not None and self.cover.shape[0] != tree.sequences + 1:
+            raise ValueError("a cover has a share for each sequence, and one more")
+        self.agenda.alarm.deadline = now() + seconds
+        self.agenda.threshold, self.agenda.doubt = threshold, -1
+        self.leaders.k = min(top_k or 0, 1 << 62)
+        self.start_worker(&self.caller)
+        raise_threshold(&self.caller, threshold)
+
+    def __dealloc__(self):
+        if self.agenda.ends.after != NULL:
+            release_agenda(&self.agenda)
+            release_worker(&self.caller)
+            release(&self.leaders.heap)
+            monitor_destroy(&self.agenda.alarm.monitor)
+
+    cdef int start_worker(self, Worker* w) except -1:
+        w.rules, w.watch.alarm = &self.tree.rules, &self.agenda.alarm
+        w.minuo, w.doubt = w.rules.minuo, -1
+        w.leaders = &self.leaders if self.leaders.k else NULL
+        w.cover = NULL if self.cover is None else &self.cover[0]
+        return reserve_scratch(w, &self.tree.root.own.rows)
+
+
+cdef class Scout(Walk):
+    """One pass of a beam search, for the `top_k` patterns that start with `prefix`."""
+    cdef Beam beam
+
+    def __init__(self, tree, prefix, index_t width, double weight, **_):
+        cdef index_t i
+        if self.leaders.k == 0 or len(prefix) != self.tree.rules.prefix_length:
+            raise ValueError("a beam needs a top_k, and the prefix of its tree")
+        reserve(&self.beam.prefix, len(prefix), sizeof(step_t))
+        for i in range(len(prefix)):
+            self.beam.prefix[i] = prefix[i]
+        reserve(&self.beam.nodes, 1, sizeof(Node*))
+        self.beam.nodes[0], self.beam.node_count = self.tree.root, 1
+        self.beam.width, self.beam.weight = width, weight
+
+    def __dealloc__(self):
+        release_beam(&self.beam, &self.agenda)
+
+    def advance(self, double seconds):
+        """Work for about so long. Returns what it found meanwhile, and whether it goes on."""
+        cdef bint more = False
+        try:
+            with nogil:
+                more = advance_beam(&self.beam, &self.agenda, &self.caller, now() + seconds)
+        except SearchStopped:
+            pass
+        batch = as_batch(&self.caller.found)
+        release_found(&self.caller.found)
+        return batch, more
+
+    @property
+    def doubt(self):
+        return self.caller.doubt
+
+
+cdef class Search(Walk):
     """One run of HOUSP-Search over some branches of a tree.
 
     A branch is (path, steps): the extensions `steps` of the pattern `path`, and all below them.
     `steps` ascend without leaving out an extension; None means all. One thread calls
     `next_batch`, and searches while it waits; any others call `help`.
     """
-    cdef Tree tree
-    cdef Agenda agenda
-    cdef Leaders leaders
-    cdef Worker caller
-    cdef visitor_t visitor
-    cdef void* context
     cdef double pause_time
     cdef bint busy, has_worked
     cdef double next_progress
     cdef readonly double progress
     cdef readonly bint complete
 
-    def __cinit__(self, Tree tree not None, branches, double minuo, top_k=None, time_limit=None,
-                  pause_after=None, visitor=None):
-        monitor_init(&self.agenda.alarm.monitor)
-        start_agenda(&self.agenda)
-        self.tree = tree
-        self.agenda.alarm.deadline = INFINITY
-        self.agenda.minuo, self.agenda.doubt = minuo, -1
-        self.agenda.quantum, self.agenda.window = tree.quantum, tree.window
-        self.leaders.k = min(top_k or 0, 1 << 62)
+    def __init__(self, tree, branches, *, double pause_after=INFINITY, visitor=None, **_):
+        self.agenda.quantum = 1 if self.tree.splits else QUANTUM
+        self.agenda.window = 64 if self.tree.splits else WINDOW_BYTES
         if visitor is not None:
-            self.visitor = <visitor_t>PyCapsule_GetPointer(visitor, "sumu.visitor")
-            self.context = PyCapsule_GetContext(visitor)
-        self.start_worker(&self.caller, False)
+            self.caller.visitor = <visitor_t>PyCapsule_GetPointer(visitor, "sumu.visitor")
+            self.caller.context = PyCapsule_GetContext(visitor)
         self.add_branches(branches)
-        self.pause_time = INFINITY if pause_after is None else now() + pause_after
-        if time_limit is not None:
-            self.agenda.alarm.deadline = now() + time_limit
-
-    def __dealloc__(self):
-        if self.agenda.ends.after == NULL:
-            return
-        release_agenda(&self.agenda)
-        release_worker(&self.caller)
-        release(&self.leaders.heap)
-        monitor_destroy(&self.agenda.alarm.monitor)
-
-    cdef int start_worker(self, Worker* w, bint is_helper) except -1:
-        w.rules, w.visitor, w.context = &self.tree.rules, self.visitor, self.context
-        w.doubt = -1
-        w.leaders = &self.leaders if self.leaders.k else NULL
-        w.watch.alarm, w.watch.is_helper = &self.agenda.alarm, is_helper
-        return reserve_scratch(w, &self.tree.root.own.rows)
+        self.caller.by_dominance = self.tree.rules.by_dominance
+        self.pause_time = now() + pause_after
 
     cdef Node* child_of(self, Node* parent, step_t step) except? NULL nogil:
         """The parent's child, shared and held once; NULL if nothing can lie below it."""
         cdef Worker* w = &self.caller
         cdef index_t i = first_at_least(parent, step)
         cdef Node* node = spare_node(w, parent.length + 1)
-        if (i == parent.extension_count or parent.extensions[i].support < w.rules.minsup
+        if (i == parent.extension_count or not may_extend(w, parent, &parent.extensions[i])
                 or step_by_code(parent, parent.extensions[i].step) != step):
             return NULL
         extend(w, node, parent, &parent.extensions[i])
@@ -393,7 +297,6 @@ cdef class Search:
         cdef Node* other
         cdef step_t step
         cdef index_t first, stop
-        self.caller.minuo = self.agenda.minuo
         try:
             for path, steps in branches:
                 first = 0
@@ -429,7 +332,9 @@ cdef class Search:
         cdef Worker w
         memset(&w, 0, sizeof(Worker))
         try:
-            self.start_worker(&w, True)
+            self.start_worker(&w)
+            w.visitor, w.context = self.caller.visitor, self.caller.context
+            w.by_dominance, w.watch.is_helper = self.caller.by_dominance, True
             with nogil:
                 lock(&self.agenda.alarm.monitor)
                 try:
@@ -526,6 +431,13 @@ cdef class Search:
             notify(&self.agenda.alarm.monitor)
             unlock(&self.agenda.alarm.monitor)
 
+    def seed(self, double threshold):
+        """Say that k patterns of at least this worth are known."""
+        with nogil:
+            lock(&self.agenda.alarm.monitor)
+            self.agenda.threshold = max(self.agenda.threshold, threshold)
+            unlock(&self.agenda.alarm.monitor)
+
     def pause(self):
         """End a search without helpers after the work in hand, as `pause_after` seconds do."""
         self.pause_time = 0
@@ -551,6 +463,10 @@ cdef class Search:
     @property
     def doubt(self):
         return self.agenda.doubt
+
+    @property
+    def effort(self):
+        return self.caller.watch.effort
 
     @property
     def candidates(self):

@@ -1,12 +1,15 @@
 """The functions behind capi.pxd. Python code has no use for this module."""
 from cpython.pycapsule cimport PyCapsule_New, PyCapsule_SetContext
+from libc.math cimport INFINITY
 
 from sumu.engine._memory cimport release, reserve
 from sumu.engine._types cimport ITEM_BITS, S_STEP, index_t, step_t
 
 from sumu.database import checked_database
+import time
+
 from sumu.base.errors import InputError
-from sumu.search.local import LocalRun
+from sumu.search.local import Local
 from sumu.search.options import SearchOptions
 from sumu.search.query import Query
 
@@ -42,9 +45,13 @@ cdef dict search(object db, dict options, callback_t callback, void* context):
     cdef Py_ssize_t code
     if callback == NULL or options is None:
         raise InputError("search needs options and a callback")
-    for name in ("top_k", "closed", "maximal", "max_patterns"):
+    for name in ("top_k", "summary", "closed", "maximal", "max_patterns"):
         if options.get(name):
             raise InputError(f"{name} picks among results, so it cannot go with a callback")
+    if options.get("minsup") is None or options.get("minuo") is None:
+        raise InputError("a callback sees every pattern as it is found, so give minsup and minuo")
+    if options.get("measures"):
+        raise InputError("a callback sees no measures; sumu.score gives those of chosen patterns")
     query, ids = Query(checked_database(db), SearchOptions(**options)), db._vocabulary.ids
     try:
         reserve(&relay.ids, len(ids), sizeof(uint64_t))
@@ -52,7 +59,7 @@ cdef dict search(object db, dict options, callback_t callback, void* context):
             relay.ids[code] = ids[code]
         visitor = PyCapsule_New(<void*>visit, "sumu.visitor", NULL)
         PyCapsule_SetContext(visitor, &relay)
-        run = LocalRun(db, query, visitor)
+        run = Local(db, visitor).start(query, time.monotonic() + (query.time_limit or INFINITY))
         for _ in run.batches():
             pass
         return {"candidates": run.candidates, "complete": run.complete}

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from functools import cached_property
 
+from sumu.base import limits
 from sumu.base.declaring import takes
 from sumu.base.errors import InputError, counted
 from sumu.base.events import Events
 from sumu.base.items import natural_order
+from sumu.base.times import Clock
 from sumu.engine._store import Store, distinct_ids
 from sumu.readers.options import TableOptions
 from sumu.vocabulary import Vocabulary
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from sumu.base.hints import Array, File, Floats
-    from sumu.engine._cursor import Index
+    from sumu.engine._index import Index
 
 
 class SequenceDatabase:
@@ -32,6 +34,8 @@ class SequenceDatabase:
     _store: Store
     _vocabulary: Vocabulary
     _sequence_ids: tuple[Any, ...] | None
+    _clock: Clock | str | None
+    _groups: tuple[str, ...] | None
 
     def __init__(self) -> None:
         raise TypeError(
@@ -49,18 +53,27 @@ class SequenceDatabase:
         *,
         names: Iterable[str] | None = None,
         sequence_ids: Iterable[Any] | None = None,
+        times: ArrayLike | None = None,
+        groups: Iterable[Any] | None = None,
     ) -> SequenceDatabase:
         """Build a database from CSR-style arrays.
 
         `itemset_offsets` indexes `items` and `sequence_offsets` indexes the itemsets; both start
         at 0 and end at the total. With `names`, each item is an index into them. Contiguous
         32-bit or 64-bit integers and float64 utilities are shared, not copied, so do not change
-        them afterwards.
+        them afterwards. `times` has a number or a date for each itemset, and `groups` a label for
+        each sequence.
         """
         from sumu.base.arrays import checked_arrays, checked_names
+        from sumu.base.ticks import ticks_of
 
         arrays = checked_arrays(items, utilities, itemset_offsets, sequence_offsets)
-        db = build_database(Events(**arrays, names=checked_names(names), sequence_ids=sequence_ids))
+        ticks, clock = (None, None) if times is None else ticks_of(times)
+        events = Events(
+            **arrays, names=checked_names(names), sequence_ids=sequence_ids,
+            ticks=ticks, clock=clock, groups=groups,
+        )  # fmt: skip
+        db = build_database(events)
         if not db._store.reordered:
             db.__dict__.update(arrays)
         return db
@@ -98,9 +111,10 @@ class SequenceDatabase:
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        store = self._store
+        store, clock = self._store, self._clock
         arrays = store.codes(), store.utilities(), store.itemset_offsets(), store.sequence_offsets()
-        return _restore, (arrays, self._vocabulary.ids, self.names, self._sequence_ids)
+        later = store.times(), tuple(clock) if isinstance(clock, Clock) else clock, self._groups
+        return _restore, (arrays, self._vocabulary.ids, self.names, self._sequence_ids, *later)
 
     @cached_property
     def items(self) -> Array:
@@ -141,8 +155,24 @@ class SequenceDatabase:
         return range(len(self)) if self._sequence_ids is None else self._sequence_ids
 
     @cached_property
+    def times(self) -> Array | None:
+        """Each itemset's time, as numbers or datetime64; None if the data has no times."""
+        from sumu.base.arrays import column, read_only
+        from sumu.base.ticks import times_of
+
+        ticks = self._store.times()
+        if ticks is None or not isinstance(self._clock, Clock):
+            return None
+        return read_only(times_of(column(ticks, "i8"), self._clock))
+
+    @property
+    def groups(self) -> tuple[str, ...] | None:
+        """Each sequence's label; None if the data has no groups."""
+        return self._groups
+
+    @cached_property
     def _index(self) -> Index:
-        from sumu.engine._cursor import Index
+        from sumu.engine._index import Index
 
         return Index(self._store)
 
@@ -152,11 +182,14 @@ class SequenceDatabase:
 
         return describe(self)
 
-    def write(self, file: File) -> None:
-        """Write an SPMF utility file. Names become numbers and `@ITEM` lines."""
-        from sumu.writers.databases import write_spmf
+    def write(self, file: File, format: str | None = None) -> None:
+        """Write an SPMF utility file, or a table with a row for each event.
 
-        write_spmf(self._store, self._vocabulary, file)
+        `format` is "spmf", "csv", "tsv" or "parquet"; by default a path's extension decides.
+        """
+        from sumu.writers.databases import write_database
+
+        write_database(self, file, format)
 
 
 def build_database(events: Events) -> SequenceDatabase:
@@ -175,18 +208,22 @@ def build_database(events: Events) -> SequenceDatabase:
         order = sorted(range(len(ids)), key=orders.__getitem__)
         ids, keys = [ids[i] for i in order], [keys[i] for i in order]
     store = Store(items, events.utilities, events.itemset_offsets, events.sequence_offsets, keys)
-    return _assemble(store, ids, names, events.sequence_ids)
+    return _assemble(store, ids, events)
 
 
-def _assemble(
-    store: Store, ids: list[int], names: Sequence[str] | None, sequence_ids: Iterable[Any] | None
-) -> SequenceDatabase:
+def _assemble(store: Store, ids: list[int], events: Events) -> SequenceDatabase:
     db = SequenceDatabase.__new__(SequenceDatabase)
-    db._store = store
-    db._vocabulary = Vocabulary(ids, None if names is None else tuple(names))
-    db._sequence_ids = None if sequence_ids is None else tuple(sequence_ids)
-    if len(db.sequence_ids) != len(db):
-        raise InputError(f"there are {len(db)} sequences but {len(db.sequence_ids)} sequence_ids")
+    db._store, db._clock = store, events.clock
+    db._vocabulary = Vocabulary(ids, None if events.names is None else tuple(events.names))
+    db._sequence_ids = None if events.sequence_ids is None else tuple(events.sequence_ids)
+    db._groups = None if events.groups is None else tuple(map(str, events.groups))
+    for name, values in ("sequence_ids", db._sequence_ids), ("groups", db._groups):
+        if values is not None and len(values) != len(db):
+            raise InputError(f"there are {len(db)} sequences but {len(values)} {name}")
+    if db._groups and (count := len(set(db._groups))) > limits.MAX_GROUPS:
+        raise InputError(f"there are {count:,} groups; the limit is {limits.MAX_GROUPS:,}")
+    if events.ticks is not None and (place := store.set_times(events.ticks)):
+        raise InputError(f"sequence {place[0]}, itemset {place[1]}: the times go backwards")
     return db
 
 
@@ -195,13 +232,18 @@ def _restore(
     ids: list[int],
     names: Sequence[str] | None,
     sequence_ids: Iterable[Any] | None,
+    ticks: bytes | None = None,
+    clock: tuple[int, bool] | str | None = None,
+    groups: Iterable[str] | None = None,
 ) -> SequenceDatabase:
+    """Pickles name this function and its arguments, which may therefore only be added to."""
     codes, utilities, itemsets, sequences = (memoryview(array) for array in arrays)
-    keys = list(range(len(ids)))
-    store = Store(
-        codes.cast("i"), utilities.cast("d"), itemsets.cast("i"), sequences.cast("i"), keys
-    )
-    return _assemble(store, ids, names, sequence_ids)
+    buffers = codes.cast("i"), utilities.cast("d"), itemsets.cast("i"), sequences.cast("i")
+    events = Events(
+        *buffers, names, sequence_ids, None if ticks is None else memoryview(ticks).cast("q"),
+        Clock(*clock) if isinstance(clock, tuple) else clock, groups,
+    )  # fmt: skip
+    return _assemble(Store(*buffers, list(range(len(ids)))), ids, events)
 
 
 def checked_database(db: object) -> SequenceDatabase:

@@ -6,19 +6,20 @@ import operator
 from collections import namedtuple
 from functools import cached_property
 
-from sumu.base.checks import choice
-from sumu.base.encoding import ITEM_BITS, S_STEP, batch_size, decode
-from sumu.base.errors import counted
+from sumu.base.encoding import ITEM_BITS, S_STEP, batch_size, decode, join_batches, rows_of
+from sumu.base.errors import InputError, counted
 from sumu.base.notation import readable
+from sumu.writers.listing import Listing
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
+    from collections.abc import Iterator, Sequence
     from typing import Any, NamedTuple, overload
 
     from matplotlib.figure import Figure
 
-    from sumu.base.hints import Array, Batch, File, FilePath, Floats, Ints, Itemsets
+    from sumu.base.hints import Array, Batch, Columns, File, FilePath, Floats, Ints, Itemsets
+    from sumu.views.hints import Shown
     from sumu.vocabulary import Vocabulary
 
     class _Fields(NamedTuple):
@@ -43,39 +44,50 @@ class Pattern(_Fields):
 
 class Patterns:
     """Patterns in read-only columns. Iterating or indexing gives `Pattern` tuples; a slice, a
-    mask or an array of indices gives `Patterns`."""
+    mask or an array of indices gives `Patterns`; and the name of a column gives that column."""
 
     def __init__(
-        self, batch: Batch, vocabulary: Vocabulary, stats: dict[str, Any] | None = None
+        self,
+        batch: Batch,
+        vocabulary: Vocabulary,
+        stats: dict[str, Any] | None = None,
+        columns: Columns | None = None,
+        is_ordered: bool = False,
     ) -> None:
+        """Pickles name these arguments, which may therefore only be added to."""
         self._batch, self._vocabulary, self._stats = batch, vocabulary, stats or {}
+        self._columns = columns or {}
+        self._is_ordered = is_ordered  # on purpose, so that a view keeps to it
 
     def __len__(self) -> int:
         return batch_size(self._batch)
 
     def __iter__(self) -> Iterator[Pattern]:
-        steps, lengths, supports, occupancies = (memoryview(part) for part in self._batch)
-        steps, labels, end = steps.cast("i"), self._vocabulary.labels, 0
-        for length, support, occupancy in zip(
-            lengths.cast("i"), supports.cast("q"), occupancies.cast("d"), strict=True
-        ):
-            end += length
-            yield Pattern(decode(steps[end - length : end], labels), support, occupancy)
+        return map(Pattern._make, rows_of(self._batch, self._vocabulary.labels))
+
+    def __getattr__(self, name: str) -> Array:
+        if name in vars(self).get("_columns", ()):
+            return self[name]
+        raise AttributeError(f"'Patterns' object has no attribute {name!r}{_how_to_get(name)}")
 
     if TYPE_CHECKING:
 
         @overload
         def __getitem__(self, key: int) -> Pattern: ...
         @overload
+        def __getitem__(self, key: str) -> Array: ...
+        @overload
         def __getitem__(self, key: slice | Array | list[int]) -> Patterns: ...
 
-    def __getitem__(self, key: Any) -> Pattern | Patterns:
+    def __getitem__(self, key: Any) -> Pattern | Patterns | Array:
+        if isinstance(key, str):
+            return self._named("the column", key)
         if isinstance(key, slice):
-            return self._take(range(len(self))[key])
-        if hasattr(key, "__len__") and not isinstance(key, str):
+            return self._take(range(len(self))[key], key.step is not None)
+        if hasattr(key, "__len__"):
             import numpy as np
 
-            return self._take(np.arange(len(self))[key].tolist())
+            return self._take(np.arange(len(self))[key].tolist(), np.asarray(key).dtype != bool)
         index = operator.index(key)
         if not -len(self) <= index < len(self):
             raise IndexError(f"index {index} is out of range for {counted(len(self), 'pattern')}")
@@ -85,7 +97,13 @@ class Patterns:
         return Pattern(itemsets, int(self.support[index]), float(self.occupancy[index]))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Patterns, (self._batch, self._vocabulary, self._stats)
+        return Patterns, (
+            self._batch,
+            self._vocabulary,
+            self._stats,
+            self._columns,
+            self._is_ordered,
+        )
 
     def __repr__(self) -> str:
         from sumu.views.display import as_text
@@ -102,10 +120,41 @@ class Patterns:
 
         return column(self._batch[number], dtype)
 
-    def _take(self, indices: Iterable[int]) -> Patterns:
+    def _take(self, indices: Sequence[int], reorders: bool) -> Patterns:
         from sumu.engine._batches import take
 
-        return Patterns(take(self._batch, indices), self._vocabulary, self._stats)
+        columns = {
+            name: type(values)(values.typecode, map(values.__getitem__, indices))
+            for name, values in self._columns.items()
+        }
+        batch, is_ordered = take(self._batch, indices), reorders or self._is_ordered
+        return Patterns(batch, self._vocabulary, self._stats, columns, is_ordered)
+
+    def _joined(self, other: Patterns) -> Patterns:
+        columns = {name: values + other._columns[name] for name, values in self._columns.items()}
+        return Patterns(join_batches([self._batch, other._batch]), self._vocabulary, None, columns)
+
+    def _listing(self) -> Listing:
+        empty = {name: values[:0] for name, values in self._columns.items()}
+        stats = {"complete": self.complete} | self._stats | {"patterns": len(self)}
+        return Listing([(self._batch, self._columns)], self._vocabulary, empty, lambda: stats)
+
+    def _named(self, role: str, name: str) -> Array:
+        from sumu.base.arrays import column, read_only
+
+        if name not in self.columns:
+            raise InputError(
+                f"{role} must be one of {', '.join(self.columns)}, not {name!r:.60}" + _how_to_get(name)
+            )
+        if name in self._columns:
+            return read_only(column(self._columns[name], self._columns[name].typecode))
+        values: Array = getattr(self, name)
+        return values
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The names of the numeric columns: "support", "occupancy", "length" and any others."""
+        return (*COLUMNS, *self._columns)
 
     @cached_property
     def _starts(self) -> Ints:
@@ -155,9 +204,10 @@ class Patterns:
         return self._vocabulary.names
 
     @property
-    def complete(self) -> bool:
-        """False if a time or pattern limit ended the search."""
-        return bool(self._stats.get("complete", True))
+    def complete(self) -> bool | None:
+        """False if the search was cut short; None if it was loaded from a file that cannot say."""
+        complete = self._stats.get("complete", True)
+        return None if complete is None else bool(complete)
 
     @property
     def stats(self) -> dict[str, Any]:
@@ -165,22 +215,23 @@ class Patterns:
         return dict(self._stats)
 
     def sort(self, by: str = "occupancy", *, descending: bool = True) -> Patterns:
-        """Sorted by "support", "occupancy" or "length". Ties keep their order."""
-        values = getattr(self, choice("by", by, COLUMNS))
-        return self._take((-values if descending else values).argsort(kind="stable").tolist())
+        """Sorted by one of the `columns`. Ties keep their order."""
+        values = self._named("by", by)
+        return self._take((-values if descending else values).argsort(kind="stable").tolist(), True)
 
     def filter(self, column: str, at_least: float = 0, at_most: float = float("inf")) -> Patterns:
-        """The patterns whose "support", "occupancy" or "length" lies in a range."""
-        values = getattr(self, choice("column", column, COLUMNS))
-        slack = 5e-11 if column == "occupancy" else 0  # as in the search, a tie is in
+        """The patterns whose value in one of the `columns` lies in a range."""
+        values = self._named("column", column)
+        slack = 5e-11 if values.dtype.kind == "f" else 0  # as in the search, a tie is in
         keep: Array = (values >= at_least * (1 - slack)) & (values <= at_most * (1 + slack))
         return self[keep]
 
     def to_arrow(self) -> Any:
-        """A pyarrow Table with the columns pattern, itemsets, length, support and occupancy."""
+        """A pyarrow Table with the columns pattern, itemsets, length, support, occupancy and
+        any further ones."""
         from sumu.writers.arrow import ArrowConverter
 
-        return ArrowConverter(self._vocabulary).table(self._batch)
+        return ArrowConverter(self._vocabulary).table(self._batch, self._columns)
 
     def to_pandas(self) -> Any:
         """A pandas DataFrame with the columns of `to_arrow`."""
@@ -193,17 +244,41 @@ class Patterns:
         return polars.from_arrow(self.to_arrow())
 
     def write(self, file: File, format: str | None = None) -> None:
-        """Write to a path or a binary file, as "spmf", "csv", "tsv", "jsonl" or "parquet".
+        """Write to a path or a binary file, as "spmf", "csv", "tsv", "jsonl", "json", "parquet",
+        "xlsx" or "html".
 
         By default a path's extension decides, and any other gives "spmf". A path is replaced
         only once the new file is whole.
         """
-        from sumu.writers.results import write_patterns
+        from sumu.writers.results import format_of, write_patterns
 
-        write_patterns([self._batch], self._vocabulary, file, format)
+        if format_of(file, format) == "html":
+            self.report(file)
+        else:
+            write_patterns(self._listing(), file, format)
+
+    def write_parts(self, directory: FilePath) -> None:
+        """Write a new directory of Parquet files."""
+        from sumu.writers.parts import parts_directory
+
+        with parts_directory(directory) as parts:
+            parts.finish(self._listing())
+
+    def report(self, file: File, db: Shown | None = None) -> None:
+        """Write one HTML page that needs no network. With the database that was mined, it also
+        has a summary, and sequences with their matches marked."""
+        from sumu.views.report import write_report
+
+        write_report(self, db, file)
 
     def plot(self, file: FilePath | None = None, *, top: int = 12) -> Figure:
         """Draw support against occupancy, and the `top` patterns by name."""
         from sumu.views.plotting import plot
 
         return plot(self, file, top)
+
+
+def _how_to_get(name: object) -> str:
+    from sumu.search.options import MEASURES
+
+    return f"; ask for it with measures={name!r}" if name in MEASURES else ""

@@ -9,10 +9,12 @@ from sumu.base.items import is_plain_integer, natural_order
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Iterable, Sequence
     from typing import Any
 
-    from sumu.base.hints import Array, Item
+    from sumu.base.hints import Array, Batch, Item
+
+SUGGESTED_AMONG = 200_000  # comparing with more names would take seconds
 
 
 class Vocabulary:
@@ -38,6 +40,18 @@ class Vocabulary:
         """The code of an item, or None. 7 and "7" are the same item."""
         return self._codes.get(str(item))
 
+    def absence(self, item: Item) -> str:
+        """Words that say an item is not here, with the names that are most like it."""
+        from difflib import get_close_matches
+
+        text = str(item).casefold().strip()
+        names = {str(label).casefold(): label for label in self.labels[:SUGGESTED_AMONG]}
+        alike = [text] if text in names else []
+        if self.names is not None and not alike:
+            alike = get_close_matches(text, names, 3, 0.7) or [n for n in names if text in n][:3]
+        options = " or ".join(repr(names[name]) for name in alike)
+        return f"{item!r} does not occur in the data" + (options and f"; did you mean {options}?")
+
     def encode(self, itemsets: Iterable[Iterable[Item]]) -> list[int]:
         """The steps of a pattern. An unknown item gets a code that matches nothing."""
         steps = []
@@ -46,6 +60,19 @@ class Vocabulary:
             first, *others = (UNKNOWN if code is None else code for code in codes)
             steps += [first | S_STEP, *others]
         return steps
+
+    def encode_all(self, patterns: Sequence[Sequence[Iterable[Item]]]) -> tuple[Batch, Vocabulary]:
+        """The patterns, with supports and occupancies of 0, and a vocabulary that has all items."""
+        from array import array
+
+        vocabulary = self.including(item for p in patterns for items in p for item in items)
+        steps, lengths = array("i"), array("i")
+        for itemsets in patterns:
+            encoded = vocabulary.encode(itemsets)
+            steps.extend(encoded)
+            lengths.append(len(encoded))
+        unknown = bytes(8 * len(lengths))
+        return (steps.tobytes(), lengths.tobytes(), unknown, unknown), vocabulary
 
     def including(self, items: Iterable[Item]) -> Vocabulary:
         """This vocabulary, with codes after its own for any of the items that it lacks."""

@@ -2,47 +2,44 @@
 
 from __future__ import annotations
 
-import time
-
 from sumu.base.declaring import takes
-from sumu.base.encoding import batch_size, join_batches
+from sumu.base.encoding import join_batches
 from sumu.database import checked_database
 from sumu.patterns import Patterns
-from sumu.search.advice import advice_for_empty
-from sumu.search.local import LocalRun
+from sumu.search.holding import held, remedy
+from sumu.search.inquiry import Inquiry
 from sumu.search.options import MiningOptions
 from sumu.search.query import Query
-from sumu.search.selection import first, selected
+from sumu.writers.listing import Listing
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Generator, Iterable, Iterator
+    from collections.abc import Iterator
     from typing import Any
 
-    from sumu.base.hints import Batch, File, FilePath
+    from sumu.base.hints import Batch, Chunk, File, FilePath
     from sumu.database import SequenceDatabase
-    from sumu.search.cluster import ClusterRun
 
 
 @takes(MiningOptions)
 def mine(db: SequenceDatabase, options: MiningOptions) -> Patterns:
-    """Find every pattern with support >= minsup and utility occupancy >= minuo."""
-    return start(db, options).collect()
+    """Find every pattern with support >= minsup and utility occupancy >= minuo.
+
+    Without minuo, find the best 20. Without minsup, take the lowest that can be finished in about
+    ten seconds, or in `time_limit`; `stats["options"]` then has the keywords that repeat the run.
+    """
+    return _start(db, options).collect()
 
 
 @takes(MiningOptions)
 def stream(db: SequenceDatabase, options: MiningOptions) -> PatternStream:
     """Like `mine`, but give the patterns in batches as they are found."""
-    return start(db, options)
+    return _start(db, options)
 
 
-def start(db: SequenceDatabase, options: MiningOptions) -> PatternStream:
+def _start(db: SequenceDatabase, options: MiningOptions) -> PatternStream:
     query = Query(checked_database(db), options)
-    if options.client is None:
-        return PatternStream(LocalRun(db, query), options.progress)
-    from sumu.search.cluster import ClusterRun
-
-    return PatternStream(ClusterRun(db, query, options.client), options.progress)
+    return PatternStream(Inquiry(db, query, options.client, options.progress))
 
 
 class PatternStream:
@@ -52,18 +49,15 @@ class PatternStream:
     reference to it, stops the search.
     """
 
-    def __init__(
-        self, run: LocalRun | ClusterRun, progress: Callable[[float, int], object] | None
-    ) -> None:
-        self._tally = _Tally(run, progress)
-        self._vocabulary = run.db._vocabulary
-        self._batches = self._tally.batches()
+    def __init__(self, inquiry: Inquiry) -> None:
+        self._inquiry, self._vocabulary = inquiry, inquiry.db._vocabulary
+        self._chunks = inquiry.chunks()
 
     def __iter__(self) -> Iterator[Patterns]:
         return self
 
     def __next__(self) -> Patterns:
-        return Patterns(next(self._batches), self._vocabulary)
+        return self._patterns(next(self._chunks), None)
 
     def __enter__(self) -> PatternStream:
         return self
@@ -73,95 +67,77 @@ class PatternStream:
 
     def close(self) -> None:
         """Stop the search and free its memory."""
-        self._batches.close()
+        self._chunks.close()
 
     @property
     def complete(self) -> bool:
         """Whether every pattern has been delivered."""
-        return self._tally.stopped_by is None
+        return self._inquiry.stopped_by is None
 
     @property
     def stats(self) -> dict[str, Any]:
         """The figures of the run, final once the stream has ended."""
-        return self._tally.stats()
+        return self._inquiry.stats()
 
     def collect(self) -> Patterns:
-        """The rest of the patterns as one result."""
-        with self:
-            batch = join_batches(self._batches)
-        return Patterns(batch, self._vocabulary, self.stats)
+        """The rest of the patterns as one result.
+
+        After Ctrl-C in a top-k run or a summary, the KeyboardInterrupt's `patterns` are the best
+        so far.
+        """
+        inquiry, columns = self._inquiry, self._inquiry.empty_chunk()[1]
+
+        def batches() -> Iterator[Batch]:
+            for batch, more in self._chunks:
+                for name, values in more.items():
+                    columns[name] += values
+                yield batch
+
+        try:
+            with self:
+                batch = join_batches(held(batches(), inquiry.query))
+        except KeyboardInterrupt as interrupt:
+            if inquiry.rescued is not None:
+                vars(interrupt)["patterns"] = self._patterns(inquiry.rescued, self.stats)
+            raise
+        except MemoryError:
+            found = max(inquiry.patterns, inquiry.watcher.found)
+        else:
+            return self._patterns((batch, columns), self.stats)
+        raise MemoryError(f"out of memory after {found:,} patterns. {remedy(inquiry.query)}")
 
     def write(self, file: File, format: str | None = None) -> None:
         """Write the rest of the patterns as they come. See `Patterns.write`."""
-        from sumu.writers.results import write_patterns
+        from sumu.writers.results import format_of, write_patterns
 
         with self:
-            write_patterns(self._batches, self._vocabulary, file, format)
+            if format_of(file, format) == "html":
+                self.collect().report(file, self._inquiry.db)
+            else:
+                write_patterns(self._listing(), file, format)
 
     def write_parts(self, directory: FilePath) -> None:
         """Write a new directory of Parquet files. A cluster's workers write them themselves."""
         from sumu.writers.parts import parts_directory
 
-        tally, query = self._tally, self._tally.run.query
+        inquiry, cluster = self._inquiry, self._inquiry.watcher.cluster
         with self, parts_directory(directory) as parts:
-            if not (query.condensed or query.top_k or query.max_patterns):
-                tally.run.parts = parts
-            parts.add_batches(self._batches, self._vocabulary)
-            tally.patterns = parts.patterns
 
+            def stats() -> dict[str, Any]:
+                inquiry.patterns, parts.patterns = inquiry.patterns + parts.patterns, 0
+                return self.stats
 
-class _Tally:
-    """Counts and limits what a run delivers. Apart from the stream, so that no cycle of
-    references delays the end of an abandoned search."""
+            if cluster and inquiry.streams and not (inquiry.query.max_patterns or inquiry.measurer):
+                cluster.parts = parts
+            listing = self._listing()
+            listing.stats = stats
+            parts.finish(listing)
 
-    def __init__(
-        self, run: LocalRun | ClusterRun, progress: Callable[[float, int], object] | None
-    ) -> None:
-        self.run, self.progress = run, progress
-        self.patterns = 0
-        self.seconds = 0.0
-        self.stopped_by: str | None = "reader"
+    def _listing(self) -> Listing:
+        columns = self._inquiry.empty_chunk()[1]
+        return Listing(self._chunks, self._vocabulary, columns, self._inquiry.stats)
 
-    def batches(self) -> Generator[Batch]:
-        run, started = self.run, time.perf_counter()
-        limit = run.query.max_patterns
-        found = run.batches()
-        try:
-            for batch in selected(self._reported(found), run.query, len(run.db._vocabulary)):
-                if limit and self.patterns + batch_size(batch) > limit:
-                    batch, self.stopped_by = first(batch, limit - self.patterns), "max_patterns"
-                self.patterns += batch_size(batch)
-                if batch_size(batch):
-                    yield batch
-                if self.stopped_by == "max_patterns":
-                    return
-            self.stopped_by = None if run.complete else "time_limit"
-        finally:
-            found.close()
-            self.seconds = time.perf_counter() - started
-
-    def _reported(self, batches: Iterable[Batch]) -> Iterator[Batch]:
-        count = 0
-        for batch in batches:
-            count += batch_size(batch)
-            if self.progress is not None:
-                self.progress(self.run.progress, count)
-            yield batch
-
-    def stats(self) -> dict[str, Any]:
-        query = self.run.query
-        stats: dict[str, Any] = {
-            "patterns": self.patterns,
-            "candidates": self.run.candidates,
-            "variant": query.variant,
-            "seconds": self.seconds,
-            "complete": self.stopped_by is None,
-            "stopped_by": self.stopped_by,
-            "sequences": len(self.run.db),
-            "minsup": query.minsup,
-            "minuo": query.minuo,
-            "threads": query.threads,
-        }
-        if self.patterns == 0 and self.stopped_by != "reader":
-            stats["advice"] = advice_for_empty(self.run.db, query, self.run.complete)
-        return stats
+    def _patterns(self, chunk: Chunk, stats: dict[str, Any] | None) -> Patterns:
+        query = self._inquiry.query
+        is_ranked = bool(query.top_k or query.summary)
+        return Patterns(chunk[0], self._vocabulary, stats, chunk[1], is_ranked)

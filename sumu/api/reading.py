@@ -1,11 +1,13 @@
-"""Reading a database from a file."""
+"""Reading a database, or a result, from a file."""
 
 from __future__ import annotations
 
 from sumu.base.declaring import takes
 from sumu.database import SequenceDatabase, build_database
+from sumu.patterns import Patterns
 from sumu.readers.files import read_file
 from sumu.readers.options import FileOptions
+from sumu.vocabulary import Vocabulary
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,5 +16,21 @@ if TYPE_CHECKING:
 
 @takes(FileOptions)
 def read(file: File, options: FileOptions) -> SequenceDatabase:
-    """Read a path, an open file, or "-" for standard input. It may be compressed."""
+    """Read a path, an open file, or "-" for standard input. It may be compressed.
+
+    A directory is read as the partitions of one Parquet table.
+    """
     return build_database(read_file(file, options))
+
+
+def load(file: File) -> Patterns:
+    """The patterns of a file, or a directory of parts, that any release of sumu wrote.
+
+    `complete` is None if the format cannot say whether the run was.
+    """
+    from sumu.readers.results import read_result
+
+    batch, labels, columns, stats = read_result(file)
+    names = tuple(label for label in labels if isinstance(label, str))
+    ids = list(range(len(names))) if names else list(map(int, labels))
+    return Patterns(batch, Vocabulary(ids, names or None), stats, columns, "coverage" in columns)

@@ -5,25 +5,30 @@ from __future__ import annotations
 from collections import namedtuple
 from functools import cache
 
-from sumu.base.checks import minsup_count, optional_whole
+from sumu.base.checks import minsup_count
 from sumu.base.declaring import option, takes
 from sumu.base.encoding import S_STEP, UNKNOWN
 from sumu.base.errors import InputError
 from sumu.base.items import as_item, natural_order
 from sumu.base.notation import itemsets_of, readable
+from sumu.base.times import need_clock
 from sumu.database import checked_database
 from sumu.patterns import Patterns
-from sumu.search.options import MatchOptions
+from sumu.readers.lists import listed_patterns
+from sumu.search.options import MatchOptions, ScoreOptions
+from sumu.search.query import limits_of, measures_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
+    from typing import Any
 
     from sumu.base.hints import Array, Batch, Floats, Item, Itemsets, PatternLike, Threshold
     from sumu.database import SequenceDatabase
     from sumu.vocabulary import Vocabulary
 
 Match = namedtuple("Match", "sequence positions share")
+TimedMatch = namedtuple("TimedMatch", "sequence positions share times")
 Bounds = namedtuple("Bounds", "peuo rsuo tpuo tsuo pes rss")
 
 
@@ -33,72 +38,63 @@ class NodeOptions(MatchOptions):
     )
 
 
-def _gap(options: MatchOptions) -> int:
-    return min(optional_whole("max_gap", options.max_gap) or 0, (1 << 31) - 1)
+class MatchesOptions(MatchOptions):
+    times: bool = option("", "add the times of the match's itemsets", default=False)
 
 
-@takes(MatchOptions)
+@takes(ScoreOptions)
 def score(
-    db: SequenceDatabase, patterns: Patterns | Iterable[PatternLike], options: MatchOptions
+    db: SequenceDatabase, patterns: Patterns | Iterable[PatternLike], options: ScoreOptions
 ) -> Patterns:
     """The given patterns, in the same order, with their support and occupancy in `db`.
 
     A pattern that does not occur has support 0 and occupancy 0.
     """
-    return score_by_sequence(db, patterns, options, False)[0]
+    from sumu.search.measures import Measurer
+
+    batch, vocabulary = in_codes_of(checked_database(db), patterns)
+    columns = Measurer(db, limits_of(db, options), measures_of(db, options.measures)).columns(batch)
+    support, occupancy = (columns.pop(name).tobytes() for name in ("support", "occupancy"))
+    return Patterns((batch[0], batch[1], support, occupancy), vocabulary, None, columns, True)
 
 
-def score_by_sequence(
-    db: SequenceDatabase,
-    patterns: Patterns | Iterable[PatternLike],
-    options: MatchOptions,
-    by_sequence: bool = True,
-) -> tuple[Patterns, bytes, bytes]:
-    """Also, pattern after pattern, the sequences that contain it and its share of each."""
-    from sumu.engine import _cursor
-
-    batch, vocabulary = _in_codes_of(checked_database(db), patterns)
-    support, occupancy, rows, shares = _cursor.score(db._index, batch, _gap(options), by_sequence)
-    return Patterns((batch[0], batch[1], support, occupancy), vocabulary), rows, shares
-
-
-def _in_codes_of(
+def in_codes_of(
     db: SequenceDatabase, patterns: Patterns | Iterable[PatternLike]
 ) -> tuple[Batch, Vocabulary]:
-    from array import array
 
-    if isinstance(patterns, str):
-        raise InputError(f"expected a list of patterns, not the text {patterns!r:.60}")
     if isinstance(patterns, Patterns) and patterns._vocabulary is db._vocabulary:
         return patterns._batch, db._vocabulary
-    listed = [itemsets_of(pattern) for pattern in patterns]
-    vocabulary = db._vocabulary.including(
-        item for itemsets in listed for items in itemsets for item in items
-    )
-    steps, lengths = array("i"), array("i")
-    for itemsets in listed:
-        encoded = vocabulary.encode(itemsets)
-        steps.extend(encoded)
-        lengths.append(len(encoded))
-    unknown = bytes(8 * len(lengths))
-    return (steps.tobytes(), lengths.tobytes(), unknown, unknown), vocabulary
+    return db._vocabulary.encode_all([itemsets_of(p) for p in listed_patterns(patterns)])
 
 
-@takes(MatchOptions)
-def matches(db: SequenceDatabase, pattern: PatternLike, options: MatchOptions) -> list[Match]:
+@takes(MatchesOptions)
+def matches(db: SequenceDatabase, pattern: PatternLike, options: MatchesOptions) -> list[Any]:
     """A (sequence, positions, share) for each sequence that contains the pattern.
 
     `sequence` is from `db.sequence_ids`. `positions` numbers, from 0, the itemsets of the best
     match, and `share` is its part of the sequence's utility. The shares average to the
-    pattern's occupancy.
+    pattern's occupancy. With `times`, a fourth field has the time of each position.
     """
-    node = Node(db, pattern, **options._given())
-    step, ids = node._cursor, db.sequence_ids
-    rows = memoryview(step.sequences()).cast("i")
-    return [
-        Match(ids[row], step.best_match(entry), share)
-        for entry, (row, share) in enumerate(zip(rows, step.shares(), strict=True))
+    cursor = Node(db, pattern, **options._given(MatchOptions._declared))._cursor
+    ids, rows = db.sequence_ids, memoryview(cursor.sequences()).cast("i")
+    found = [
+        Match(ids[row], cursor.best_match(entry), share)
+        for entry, (row, share) in enumerate(zip(rows, cursor.shares(), strict=True))
     ]
+    if not options.times:
+        return found
+    need_clock("times", db._clock)
+    times, starts = db.times, db.sequence_offsets
+    assert times is not None
+    return [
+        TimedMatch(*match, tuple(_plain(times[starts[row] + at]) for at in match.positions))
+        for match, row in zip(found, rows, strict=True)
+    ]
+
+
+def _plain(time: Any) -> Any:
+    """A number of Python's. A datetime64 stays one, since datetime has no nanoseconds."""
+    return time if time.dtype.kind == "M" else time.item()
 
 
 class Node:
@@ -112,7 +108,7 @@ class Node:
         from sumu.engine._cursor import Cursor
 
         self._db, pattern = checked_database(db), options.pattern
-        self._cursor = Cursor(db._index, _gap(options))
+        self._cursor = Cursor(db._index, limits_of(db, options))
         itemsets = [] if pattern is None else itemsets_of(pattern)
         for step in db._vocabulary.encode(itemsets):
             self._cursor = self._cursor.extend(step)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from sumu.base.hints import Array, Ints
 
 
-def column(data: bytes, dtype: str) -> Array:
+def column(data: Any, dtype: str) -> Array:
     return np.frombuffer(data, dtype)
 
 

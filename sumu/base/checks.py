@@ -55,18 +55,30 @@ def minsup_count(minsup: Any, sequences: int) -> int:
         return whole("minsup", minsup)
     scale = 100 if text and text.endswith("%") else 1
     number = minsup if text is None else text.removesuffix("%").strip()
-    if 0 < real(number) <= scale:
+    if 0 < real(number) <= scale * (1 + _rounding(number)):
         from fractions import Fraction
 
         # The decimal that the user wrote, not the float nearest to it: 0.28 of 25 is 7.
         try:
-            return max(1, math.ceil(Fraction(str(number)) * sequences / scale))
+            count = Fraction(str(number)) * sequences / scale
+            if abs(count - round(count)) <= count * _rounding(number):
+                count = Fraction(round(count))  # a computed share: 5 / 6 of 6 is 5
+            return max(1, math.ceil(count))
         except ValueError:
             pass
     raise InputError(
         "minsup must be a count of at least 1 (70), a share above 0 and at most 1 (0.025), "
         f"or a percentage (2.5%), not {minsup!r:.60}"
     )
+
+
+def _rounding(number: Any) -> float:
+    """How far, as a share of itself, arithmetic in its type may have moved a number."""
+    if hasattr(number, "as_tuple"):  # a Decimal
+        return 1e-26
+    if hasattr(number, "denominator"):
+        return 0
+    return {2: 2**-10, 4: 2**-23}.get(getattr(number, "itemsize", 8), 2**-49)
 
 
 def minuo_share(minuo: Any) -> float:

@@ -63,7 +63,7 @@ class Options:
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
         own = {name: value for name, value in vars(cls).items() if isinstance(value, Option)}
-        if not own:
+        if not own and sum(issubclass(base, Options) for base in cls.__bases__) < 2:
             return
         cls._declared = dict(own)
         for base in cls.__bases__:

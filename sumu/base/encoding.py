@@ -4,7 +4,7 @@ from __future__ import annotations
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Sequence
+    from collections.abc import Iterable, Iterator, Sequence
 
     from sumu.base.hints import Batch, Item, Itemsets
 
@@ -23,8 +23,23 @@ def decode(steps: Iterable[int], labels: Sequence[Item]) -> Itemsets:
     return tuple(map(tuple, itemsets))
 
 
+def rows_of(batch: Batch, labels: Sequence[Item]) -> Iterator[tuple[Itemsets, int, float]]:
+    """Each pattern's itemsets, support and occupancy."""
+    steps, lengths, supports, occupancies = (memoryview(part) for part in batch)
+    steps, end = steps.cast("i"), 0
+    for length, support, occupancy in zip(
+        lengths.cast("i"), supports.cast("q"), occupancies.cast("d"), strict=True
+    ):
+        end += length
+        yield decode(steps[end - length : end], labels), support, occupancy
+
+
 def batch_size(batch: Batch) -> int:
     return len(batch[1]) // 4
+
+
+def batch_bytes(batch: Batch) -> int:
+    return sum(map(len, batch))
 
 
 def join_batches(batches: Iterable[Batch]) -> Batch:

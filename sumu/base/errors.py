@@ -16,12 +16,12 @@ class SearchStopped(Exception):
     """Unwinds one thread of a search that was told to stop. Never reaches the caller."""
 
 
-def warn(message: str) -> None:
-    """Issue a DataWarning that points at the caller's code."""
+def warn(message: str, category: type[Warning] = DataWarning) -> None:
+    """Issue a warning that points at the caller's code."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("sumu."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, DataWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)
 
 
 def missing_extra(package: str, extra: str) -> ImportError:

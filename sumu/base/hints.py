@@ -1,7 +1,9 @@
 """Type aliases. Imported only by type checkers: `typing` and numpy would slow every start."""
 
 import os
+from array import array
 from collections.abc import Callable, Iterable
+from datetime import timedelta
 from typing import IO, Any, Protocol
 
 import numpy as np
@@ -18,6 +20,7 @@ class HasItemsets(Protocol):
 
 PatternLike = HasItemsets | str | Iterable[Item | Iterable[Item]]
 Threshold = int | float | str
+Duration = str | float | timedelta
 
 FilePath = str | os.PathLike[str]
 File = FilePath | IO[bytes]
@@ -29,5 +32,8 @@ Ints = NDArray[np.int64]
 
 # Steps (int32), lengths (int32), supports (int64) and occupancies (float64).
 Batch = tuple[bytes, bytes, bytes, bytes]
+# Further columns by name, of int64 ("q") or float64 ("d").
+Columns = dict[str, array[Any]]
+Chunk = tuple[Batch, Columns]
 # A pattern's steps, and the steps that extend it (None for all): a set of subtrees.
 Branch = tuple[tuple[int, ...], tuple[int, ...] | None]

@@ -3,6 +3,7 @@
 MAX_EVENTS = 1_000_000_000  # also of itemsets, and of sequences
 MAX_ITEMS = 100_000_000
 MAX_SEQUENCE_EVENTS = 10_000_000
+MAX_GROUPS = 1_000  # each adds two columns to a result
 MAX_LINE_BYTES = 256 << 20
 MAX_SHEET_CELLS = 200_000_000
 MAX_UNPACKED_BYTES = 16 << 30

@@ -12,7 +12,9 @@ from sumu.base.items import as_item
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from sumu.base.hints import Item, Itemsets, PatternLike
+    from collections.abc import Iterable
+
+    from sumu.base.hints import Item, PatternLike
 
 QUOTED = r'"(?:[^"\\]|\\.)*"'
 
@@ -35,7 +37,7 @@ def spmf_item(item: Item) -> str:
     return name if plain and not any(mark in name for mark in ' []{},"\\:') else quoted(name)
 
 
-def readable(itemsets: Itemsets) -> str:
+def readable(itemsets: Iterable[Iterable[Item]]) -> str:
     return " -> ".join("{" + ", ".join(map(readable_item, items)) + "}" for items in itemsets)
 
 

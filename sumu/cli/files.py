@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import errno
 import os
+import stat
 import sys
 
 import sumu
@@ -12,37 +14,85 @@ from sumu.readers.options import FileOptions
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import TextIO
+
     from sumu.base.hints import File
 
-INPUT_HELP = "an SPMF or cSPADE file, or a CSV, Parquet or xlsx table; - is standard input"
+INPUT_HELP = "an SPMF file, a table or an event log; - is standard input"
+COLUMNS = ("sequence", "item", "time", "utility", "quantity", "price", "group")
+
+
+def add_column_flags(parser: argparse.ArgumentParser) -> None:
+    add_flags(parser.add_argument_group("the columns of a table"), FileOptions, COLUMNS)
+
+
+def add_reading_flags(parser: argparse.ArgumentParser) -> None:
+    others = [name for name in FileOptions._declared if name not in COLUMNS]
+    add_flags(parser.add_argument_group("other ways to read"), FileOptions, others)
 
 
 def add_input_flags(parser: argparse.ArgumentParser) -> None:
-    add_flags(parser.add_argument_group("reading"), FileOptions)
+    add_column_flags(parser)
+    add_reading_flags(parser)
 
 
 def read_input(arguments: argparse.Namespace) -> sumu.SequenceDatabase:
     return sumu.read(arguments.input, **given(arguments, FileOptions))
 
 
+def standard_output() -> TextIO:
+    if sys.stdout is None:
+        raise OSError(errno.EBADF, "it is closed; name a file with -o")
+    return sys.stdout
+
+
 def destination(path: str | None) -> File:
-    return sys.stdout.buffer if path in (None, "-") else path
+    return standard_output().buffer if path in (None, "-") else path
+
+
+def _identity(file: str | int) -> object:
+    """What tells a file from all others, whatever it is called; None unless it is a plain one."""
+    try:
+        status = os.stat(file)
+    except FileNotFoundError:
+        return None if isinstance(file, int) else _future_identity(os.path.realpath(file))
+    except OSError:
+        return None
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+
+
+def _future_identity(path: str) -> object:
+    directory, name = os.path.split(path)
+    if not os.path.isdir(directory):
+        return path
+    other_case = directory.swapcase()
+    ignores_case = other_case != directory and _is_same(directory, other_case)
+    status = os.stat(directory)
+    return status.st_dev, status.st_ino, name.casefold() if ignores_case else name
+
+
+def _is_same(one: str, other: str) -> bool:
+    return os.path.exists(other) and os.path.samefile(one, other)
 
 
 def check_outputs(arguments: argparse.Namespace, *outputs: str | None) -> None:
     """Before any work: refuse an output that cannot be made, or that would replace an input."""
-    inputs = (getattr(arguments, name, None) for name in ("input", "utility_table"))
-    taken = {os.path.realpath(path): "an input" for path in inputs if path not in (None, "-")}
+    inputs = [path for name in ("input", "utility_table") if (path := getattr(arguments, name, ""))]
+    for directory in [path for path in inputs if os.path.isdir(path)]:
+        inputs += [
+            os.path.join(top, name) for top, _, names in os.walk(directory) for name in names
+        ]
+    taken = {_identity(0 if path == "-" else path): "an input" for path in inputs}
     for path in outputs:
         if path is None or path == "-":
             continue
-        real = os.path.realpath(path)
+        real, identity = os.path.realpath(path), _identity(path)
         if os.path.isdir(real):
             raise sumu.InputError(f"cannot write {path!r}: it is a directory")
-        if os.path.exists(path) and not os.path.isfile(path):
+        if identity is None:
             continue
-        if real in taken:
-            raise sumu.InputError(f"cannot write {path}: it is also {taken[real]}")
+        if identity in taken:
+            raise sumu.InputError(f"cannot write {path}: it is also {taken[identity]}")
         if not os.path.isdir(os.path.dirname(real)):
             raise sumu.InputError(f"cannot write {path}: its directory does not exist")
-        taken[real] = "another output"
+        taken[identity] = "another output"

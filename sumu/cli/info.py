@@ -1,12 +1,16 @@
-"""Describe a data set, and suggest a first minsup."""
+"""Describe a data set, and suggest how to mine it."""
 
 from __future__ import annotations
 
 import argparse
 import json
+import shlex
 
 from sumu.base.notation import readable_item
+from sumu.base.times import shown_duration
 from sumu.cli import files
+from sumu.cli.flags import as_flags, given
+from sumu.readers.options import FileOptions
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    files.standard_output()
     info = files.read_input(arguments).info()
     if arguments.json:
         print(json.dumps(info, indent=2))
@@ -30,8 +35,20 @@ def run(arguments: argparse.Namespace) -> None:
         f"longest {info['max_length']:,}"
     )
     print(f"total utility    {info['total_utility']:,.12g}")
+    for name in ("wait", "span"):
+        if (value := info.get(f"median_{name}")) is not None:
+            print(f"median {name}      {shown_duration(value, info['time_unit'] == 'seconds')}")
     print(f"commonest items  {leaders}")
     print("\n   minsup    share  frequent items")
     for minsup, items in info["frequent_items"]:
         print(f"{minsup:9,}  {minsup / info['sequences']:7.1%}  {items:14,}")
-    print(f"\nStart with --minsup {info['suggested_minsup']} --top-k 20, then lower minsup.")
+    print("\nStart with no thresholds, for the best 20 at the lowest minsup that can be finished:")
+    reading = as_flags(given(arguments, FileOptions))
+    path = "./" * (arguments.input[:1] == "-" and arguments.input != "-") + arguments.input
+    print(_printable(f"  sumu mine {shlex.quote(path)} {reading}".rstrip()))
+    if info["suggested_minsup"] is not None:
+        print(f"For a quick look, add --minsup {info['suggested_minsup']} --top-k 20")
+
+
+def _printable(command: str) -> str:
+    return command if command.isprintable() else repr(command)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import gc
+import math
 import os
 import signal
 import sys
@@ -11,13 +12,15 @@ import warnings
 from importlib import import_module
 
 import sumu
-from sumu.cli.terminal import flag_names, note
+from sumu.base.resources import address_space_left
+from sumu.cli.flags import warn_of_repeats
+from sumu.cli.terminal import OUT_OF_MEMORY, flag_names, is_closed_pipe, note
 
 COMMANDS = {
     "mine": "find the patterns of a data set",
-    "info": "describe a data set, and suggest a first minsup",
+    "info": "describe a data set, and suggest how to mine it",
     "matches": "list the sequences that contain a pattern",
-    "convert": "write a data set as an SPMF utility file",
+    "convert": "write a data set as an SPMF file or a table",
     "generate": "make a synthetic data set, after IBM Quest",
     "fetch": "download the paper's data sets",
 }
@@ -49,37 +52,60 @@ def parse(argv: list[str]) -> argparse.Namespace:
 
 class HelpFormatter(argparse.RawDescriptionHelpFormatter):
     def __init__(self, prog: str) -> None:
-        super().__init__(prog, max_help_position=28, width=96)  # measuring imports shutil
+        super().__init__(prog, max_help_position=24, width=100)  # measuring imports shutil
 
 
 def launch(*command: str) -> int:
     """Run as the whole of a process, which ends sooner if it collects no cycles on its way out."""
-    status = main([*command, *sys.argv[1:]])
+    argv = [*command, *sys.argv[1:]]
+    for stream in (sys.stdout, sys.stderr):  # a console's code page may lack a name's letters
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    if address_space_left() < math.inf:
+        from sumu.cli.confined import run_confined
+
+        return run_confined(lambda: main(argv), parse(argv))
+    status = main(argv)
     gc.freeze()
     return status
 
 
+def _leave(number: int, _: object) -> None:
+    """Leaving by an exception removes unfinished files."""
+    sys.exit(128 + number)
+
+
+def _show_warning(message: object, *_: object, **__: object) -> None:
+    note(f"warning: {flag_names(str(message))}")
+
+
 def main(argv: list[str]) -> int:
     arguments = parse(argv)
-    # Leaving by an exception removes unfinished files.
-    previous = signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
+    endings = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    # Under nohup, a hangup is ignored, and stays so.
+    previous = {
+        n: signal.signal(n, _leave) for n in endings if signal.getsignal(n) != signal.SIG_IGN
+    }
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", sumu.DataWarning)
-            warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
+            warnings.showwarning = _show_warning
+            warn_of_repeats(arguments)
             arguments.run(arguments)
-            sys.stdout.flush()
-        return 0
-    except BrokenPipeError:
-        _discard_output()
+            if sys.stdout is not None:
+                sys.stdout.flush()
         return 0
     except KeyboardInterrupt:
         note("interrupted")
         return 130
     except Exception as error:
+        if isinstance(error, OSError) and is_closed_pipe(error):
+            _discard_output()
+            return 0
         return _report(error)
     finally:
-        signal.signal(signal.SIGTERM, previous)
+        for number, handler in previous.items():
+            signal.signal(number, handler)
 
 
 def _report(error: Exception) -> int:
@@ -87,7 +113,10 @@ def _report(error: Exception) -> int:
         note(f"error: {flag_names(str(error))}")
         return 2
     if isinstance(error, MemoryError):
-        note("error: out of memory; try a higher --minsup or fewer --threads")
+        said = str(error).startswith("out of memory")
+        note(f"error: {flag_names(str(error))}" if said else OUT_OF_MEMORY)
+    elif address_space_left() < math.inf and _is_short_of_room(error):
+        note(f"{OUT_OF_MEMORY}. The limit of ulimit -v is too low")
     elif isinstance(error, OSError) and error.strerror:
         note(f"error: {error.filename or 'standard output'}: {error.strerror}")
         if error.filename is None:
@@ -101,6 +130,20 @@ def _report(error: Exception) -> int:
     return 2 if isinstance(error, BAD_PATH) else 1
 
 
+def _is_short_of_room(error: Exception) -> bool:
+    """How a library that cannot be loaded, or cannot start a thread, puts it."""
+    signs = (
+        "failed to map",
+        "allocate memory",
+        "thread",
+        "bad_alloc",
+        "without setting an",
+        "without exception",
+    )
+    return any(sign in str(error) for sign in signs)
+
+
 def _discard_output() -> None:
     """Keep the interpreter from failing on what is still buffered for standard output."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    if sys.stdout is not None:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

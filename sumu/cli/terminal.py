@@ -2,51 +2,86 @@
 
 from __future__ import annotations
 
+import errno
+import os
 import re
 import sys
 import time
+from contextlib import suppress
 
 from sumu.cli.flags import flag_of
 from sumu.readers.options import FileOptions
 from sumu.search.options import MiningOptions
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+OUT_OF_MEMORY = "error: out of memory; allow more, or try a higher --minsup or fewer --threads"
+
 
 def note(text: str) -> None:
     """Messages quote users' data, which must not control the terminal."""
     shown = "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
-    print(shown, file=sys.stderr)
+    ProgressBar.clear()
+    if sys.stderr is not None:
+        with suppress(OSError):  # nobody is listening, which must not cost the result
+            print(shown, file=sys.stderr)
+
+
+def is_terminal(name: str) -> bool:
+    stream = getattr(sys, name)
+    return stream is not None and bool(stream.isatty())
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """Windows reports one as an invalid argument."""
+    return isinstance(error, BrokenPipeError) or (
+        sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None
+    )
 
 
 def flag_names(message: str) -> str:
     """A message of the API, with its keywords spelled as flags."""
     names = [*MiningOptions._declared, *FileOptions._declared, "itemset_size"]
     compound = "|".join(name for name in names if "_" in name)
-    keyword = rf"(?<![^ ])({compound})(?![^ ,.]|\.\w)"
+    keyword = rf"(?<![^ ])({compound})(?![^ ,.;]|\.\w)"
     return re.sub(keyword, lambda found: flag_of(found[1]), message)
 
 
 class ProgressBar:
     """Appears only once a search has run for a moment."""
 
-    WIDTH = 30
+    WIDTH = 16
+    is_drawn = False
 
     def __init__(self) -> None:
         self.started = time.monotonic()
         self.next_draw = self.started + 0.3
-        self.drawn = False
+        self.stats: Callable[[], dict[str, Any]] = dict
 
     def __call__(self, share: float, patterns: int) -> None:
         now = time.monotonic()
         if now < self.next_draw:
             return
-        self.next_draw, self.drawn = now + 0.1, True
+        self.next_draw, ProgressBar.is_drawn, stats = now + 0.1, True, self.stats()
         bar = ("#" * int(share * self.WIDTH)).ljust(self.WIDTH, "-")
+        done = f"{share:.0%}" if share >= 0.1 else f"{share * 100:.2g}%"
         found = f"{patterns:,} found" if patterns else "none found yet"
-        sys.stderr.write(f"\r[{bar}] {share:4.0%}  {found}  {now - self.started:.0f} s\x1b[K")
+        if "kth_occupancy" in stats:
+            found = f"top {stats['options']['top_k']} from occupancy {stats['kth_occupancy']:.4f}"
+        line = f"[{bar}] {done}  {now - self.started:.0f} s  {found}"
+        line += f"  {stats.get('candidates', 0):,} tried"
+        sys.stderr.write(
+            f"\r{line[: (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1]}\x1b[K"
+        )
         sys.stderr.flush()
 
-    def clear(self) -> None:
-        if self.drawn:
-            sys.stderr.write("\r\x1b[K")
-            sys.stderr.flush()
-            self.drawn = False
+    @classmethod
+    def clear(cls) -> None:
+        if cls.is_drawn:
+            cls.is_drawn = False
+            with suppress(OSError):
+                sys.stderr.write("\r\x1b[K")
+                sys.stderr.flush()

@@ -36,6 +36,10 @@ cdef inline double needed_sum(const Worker* w) noexcept nogil:
     return w.rules.minsup * (w.minuo - 2e-10)
 
 
+cdef inline double needed_gain(const Worker* w) noexcept nogil:
+    return w.least_gain * (1 - 1e-9)
+
+
 cdef inline index_t least_support(const Worker* w, const Node* node) noexcept nogil:
     """Strategy 7. Without it, a sequence still adds at most 1 to the sum of RSUO or TSUO."""
     cdef const Rules* rules = w.rules
@@ -145,9 +149,15 @@ cdef inline int list_holders(Worker* w, Node* node) except -1 nogil:
 cdef inline bint prune_depth(Worker* w, Node* node, Peuo* peuo) except -1 nogil:
     """Strategies 6 (PES), 2 (PEUO) and 4 (TPUO). Leaves PEUO(t, s) in `w.peeling.bound`."""
     cdef Peeling* p = &w.peeling
+    cdef index_t entry
     reserve(&p.bound, node.chain.support, sizeof(double))
     reserve(&p.values, node.chain.support, sizeof(double))
     p.chain, p.minsup, p.need = &node.chain, w.rules.minsup, needed_sum(w)
+    p.by_gain, p.least_gain = w.cover != NULL, needed_gain(w)
+    if p.by_gain:
+        reserve(&p.cover, node.chain.support, sizeof(double))
+        for entry in range(node.chain.support):
+            p.cover[entry] = w.cover[node.projection.rows.sequence[node.chain.row[entry]]]
     peuo[0] = peuo_by_sequence(p.bound, &node.projection.rows, &node.chain)
     if w.rules.by_support and peuo.pes < p.minsup:
         return True
@@ -189,6 +199,8 @@ cdef inline int prune_by_peeling(Worker* w, Node* node) except -1 nogil:
     p.avx2 = w.rules.avx2
     start_peeling(p)
     left = peel(p, &w.watch)
+    if p.need <= 0:
+        return 0
     if PARTNERS_LEAST <= left < PARTNERS_MOST and node.chain.support < PARTNERS_SUPPORT * p.minsup:
         prune_by_partners(p, &w.watch)
     return 0
@@ -216,8 +228,8 @@ cdef inline bint find_candidates(Worker* w, Node* node, step_t step) except -1 n
     cdef index_t i, n = 0
     cdef bint is_auto = w.rules.peeling, eager = w.rules.eager
     # Below a HUOSP hardly any bound fails; only the published variants must still try them.
-    if node.length == 0 or w.minuo <= 0 or (
-            is_auto and not eager and node.chain.occupancy >= w.minuo):
+    if node.length == 0 or w.cover == NULL and (
+            w.minuo <= 0 or is_auto and not eager and node.chain.occupancy >= w.minuo):
         count_extensions(w, node, step, NULL)
         return False
     if node.projection.has_masks and not w.rules.by_top:
@@ -226,7 +238,7 @@ cdef inline bint find_candidates(Worker* w, Node* node, step_t step) except -1 n
         prune_by_rsuo_of_bitmaps(w, node)
     elif is_auto and not w.rules.window:
         count_extensions(w, node, step, NULL)
-        if node.extension_count == 0 or not (eager or peeling_pays(w, node)):
+        if node.extension_count == 0 or not (eager or w.cover != NULL or peeling_pays(w, node)):
             return False
         if prune_depth(w, node, &peuo):
             node.extension_count = 0

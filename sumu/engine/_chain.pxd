@@ -1,7 +1,13 @@
 # The UOL-Chain of a pattern, and the UO-Table that sums it up.
 from cpython.ref cimport PyObject, Py_INCREF, Py_XDECREF
+from libc.stdint cimport int64_t
 
 from sumu.engine._types cimport NO_LIMIT, index_t
+
+
+cdef extern from "Python.h":
+    bint PyGC_Disable()
+    bint PyGC_Enable()
 
 cdef enum:
     END_MARKS = 4   # links beyond the last that may be read, or written and dropped
@@ -16,29 +22,47 @@ cdef struct Chain:
     index_t* first      # per entry, and the total: its first link
     index_t* at         # per link: the position of the pattern's last item
     double* uo          # per link: uo(t, s, p), the share of the best match that ends there
+    # Only under a limit on the span: per link, the time by which its match must end. A position
+    # then has several links, of rising `until` and falling uo.
+    int64_t* until
     PyObject* owner     # a UOLChain, of which this holds one reference; NULL at first
-    size_t entry_room, link_room
+    size_t entry_room, link_room, until_room
 
 
 cdef class UOLChain:
     cdef readonly index_t[::1] row, first, at
     cdef readonly double[::1] uo
+    cdef readonly int64_t[::1] until
 
-    cdef int make_room(self, Chain* chain, size_t entries, size_t links) except -1
+    cdef int make_room(self, Chain* chain, size_t entries, size_t links, bint spans) except -1
 
 
-cdef inline int grow_chain(Chain* chain, size_t entries, size_t links) except -1 with gil:
-    if chain.owner == NULL:
-        owner = UOLChain()
-        Py_INCREF(owner)
-        chain.owner = <PyObject*>owner
-    return (<UOLChain>chain.owner).make_room(chain, entries, links)
+cdef inline int grow_chain(Chain* chain, size_t entries, size_t links,
+                           bint spans) except -1 with gil:
+    """No collection may run meanwhile: it could switch threads, and the GIL guards an `Index`."""
+    cdef bint collects = PyGC_Disable()
+    try:
+        if chain.owner == NULL:
+            owner = UOLChain()
+            Py_INCREF(owner)
+            chain.owner = <PyObject*>owner
+        return (<UOLChain>chain.owner).make_room(chain, entries, links, spans)
+    finally:
+        if collects:
+            PyGC_Enable()
 
 
 cdef inline int reserve_chain(Chain* chain, size_t entries, size_t links) except -1 nogil:
     """Takes the GIL only to grow, which is rare: columns double, and nodes are reused."""
     if chain.entry_room <= entries or chain.link_room < links + END_MARKS:
-        grow_chain(chain, entries + 1, links + END_MARKS)
+        grow_chain(chain, entries + 1, links + END_MARKS, False)
+    return 0
+
+
+cdef inline int reserve_spans(Chain* chain, size_t links) except -1 nogil:
+    """Make room for so many links with their `until`, keeping those that it has."""
+    if min(chain.link_room, chain.until_room) < links + END_MARKS:
+        grow_chain(chain, 1, links + END_MARKS, True)
     return 0
 
 
@@ -47,7 +71,8 @@ cdef inline void release_chain(Chain* chain) noexcept nogil:
     if chain.owner != NULL:
         with gil:
             Py_XDECREF(chain.owner)
-        chain.owner, chain.entry_room, chain.link_room = NULL, 0, 0
+        chain.owner = NULL
+        chain.entry_room = chain.link_room = chain.until_room = 0
 
 
 cdef inline void close_chain(Chain* chain, Py_ssize_t entries, Py_ssize_t links) noexcept nogil:
@@ -106,3 +131,14 @@ cdef inline void fill_uo_table(Chain* chain, double total, bint rising) noexcept
             lost = (ahead - total) - term
             total = ahead
     chain.occupancy = min(total / chain.support, 1.0) if chain.support else 0
+
+
+cdef inline Py_ssize_t best_link(const Chain* chain, Py_ssize_t begin, Py_ssize_t end,
+                                 const int64_t* until) noexcept nogil:
+    """The earliest of the best of these links; if a time is given, of those that last until it."""
+    cdef Py_ssize_t link, best = -1
+    for link in range(begin, end):
+        if (until == NULL or chain.until[link] >= until[0]) and (
+                best < 0 or chain.uo[link] > chain.uo[best]):
+            best = link
+    return best

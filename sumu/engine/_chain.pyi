@@ -5,3 +5,4 @@ class UOLChain:
     first: Any
     at: Any
     uo: Any
+    until: Any

@@ -30,7 +30,7 @@ cdef size_t roomy(size_t needed, size_t room) noexcept:
 cdef class UOLChain:
     """The columns of one chain, as typed memoryviews."""
 
-    cdef int make_room(self, Chain* chain, size_t entries, size_t links) except -1:
+    cdef int make_room(self, Chain* chain, size_t entries, size_t links, bint spans) except -1:
         """Grow the columns that are too short, and point `chain` into the new ones."""
         if chain.entry_room < entries:
             entries = roomy(entries, chain.entry_room)
@@ -44,4 +44,8 @@ cdef class UOLChain:
             chain.at = &self.at[0]
             self.uo = column(links, chain.uo, chain.link_room, sizeof(double), "d")
             chain.uo, chain.link_room = &self.uo[0], links
+        if spans and chain.until_room < chain.link_room:
+            self.until = column(chain.link_room, chain.until, chain.until_room,
+                                sizeof(int64_t), "q")
+            chain.until, chain.until_room = &self.until[0], chain.link_room
         return 0

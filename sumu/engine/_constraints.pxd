@@ -1,7 +1,7 @@
-# The length and item constraints, as tests that cut whole subtrees.
+# The constraints on lengths and items, as tests that cut whole subtrees.
 from sumu.engine._node cimport Node, Worker
 from sumu.engine._store cimport Sequences
-from sumu.engine._types cimport ITEM_BITS, index_t
+from sumu.engine._types cimport ITEM_BITS, S_STEP, Extension, index_t
 
 
 cdef inline bint pattern_holds(const Worker* w, index_t length, index_t code) noexcept nogil:
@@ -12,12 +12,37 @@ cdef inline bint pattern_holds(const Worker* w, index_t length, index_t code) no
     return False
 
 
+cdef inline bint itemset_holds(const Worker* w, index_t end, index_t code) noexcept nogil:
+    """Whether the itemset that ends before this step of the pattern holds the item."""
+    while end:
+        end -= 1
+        if w.path[end] & ITEM_BITS == code:
+            return True
+        if w.path[end] >= S_STEP:
+            break
+    return False
+
+
+cdef inline bint may_extend(const Worker* w, const Node* parent,
+                            const Extension* extension) noexcept nogil:
+    """An extension that would repeat an item stays a candidate, for use further down."""
+    cdef index_t end = parent.length
+    if extension.support < w.rules.minsup or not w.rules.no_repeats:
+        return extension.support >= w.rules.minsup
+    if extension.step < S_STEP:
+        end -= 1
+        while w.path[end] < S_STEP:
+            end -= 1
+    return not itemset_holds(w, end, parent.projection.rows.facts[extension.step & ITEM_BITS].code)
+
+
 cdef inline bint meets_constraints(const Worker* w, const Node* node) noexcept nogil:
     cdef index_t i
     for i in range(w.rules.required_count):
         if not pattern_holds(w, node.length, w.rules.required[i]):
             return False
-    return node.length >= w.rules.min_length
+    return node.length >= max(w.rules.min_length, w.rules.prefix_length) and (
+        w.rules.ends_with < 0 or itemset_holds(w, node.length, w.rules.ends_with))
 
 
 cdef inline bint can_grow(const Worker* w, const Node* node) noexcept nogil:
@@ -43,7 +68,8 @@ cdef inline bint can_meet_requirements(const Worker* w, const Node* node) noexce
     cdef index_t i, e, code
     for i in range(0 if w.rules.window else w.rules.required_count):
         code = w.rules.required[i]
-        if pattern_holds(w, node.length, code):
+        if (itemset_holds(w, node.length, code) if code == w.rules.ends_with
+                else pattern_holds(w, node.length, code)):
             continue
         for e in range(node.extension_count):
             if node.projection.rows.facts[node.extensions[e].step & ITEM_BITS].code == code:
@@ -53,15 +79,14 @@ cdef inline bint can_meet_requirements(const Worker* w, const Node* node) noexce
     return True
 
 
-cdef inline void keep_sequences_with(char* wanted, const Sequences* data,
-                                     index_t code) noexcept nogil:
-    """A pattern that holds a required item occurs only in sequences that hold it too."""
-    cdef index_t s, i
-    cdef bint holds
+cdef inline void keep_sequences_with(index_t* lengths, const Sequences* data, index_t code,
+                                     bint is_last) noexcept nogil:
+    """A pattern that holds a required item occurs only in sequences that hold it too, and one
+    that ends with it uses nothing after its last itemset. `lengths` is as for `load_rows`."""
+    cdef index_t s, j, i, last
     for s in range(data.count):
-        holds = False
-        if wanted[s]:
-            for i in range(data.first_event[data.first_itemset[s]],
-                           data.first_event[data.first_itemset[s + 1]]):
-                holds |= data.code[i] == code
-        wanted[s] = holds
+        last = -1
+        for j in range(data.first_itemset[s], data.first_itemset[s] + lengths[s]):
+            for i in range(data.first_event[j], data.first_event[j + 1]):
+                last = j - data.first_itemset[s] if data.code[i] == code else last
+        lengths[s] = -1 if last < 0 else last + 1 if is_last else lengths[s]

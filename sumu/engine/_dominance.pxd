@@ -45,7 +45,7 @@ cdef inline bint is_dominated(Worker* w, Node* node) except -1 nogil:
 
 cdef inline bint proves_dominated(Worker* w, Node* node) except -1 nogil:
     """The late test, of a node that was not tested at once but has many candidates."""
-    return (w.rules.by_dominance and node.length and node.extension_count >= DOMINANCE_EXTENSIONS
+    return (w.by_dominance and node.length and node.extension_count >= DOMINANCE_EXTENSIONS
             and not keeps_support(w, node) and is_dominated(w, node))
 
 
@@ -64,6 +64,9 @@ cdef inline bint is_covered(Worker* w, const Node* node) except -1 nogil:
     for slot in range(2 * x.part_count, -1, -1):
         for i in range(list_insertions(x, slot, x.support if rules.same_support else rules.minsup,
                                        &w.watch)):
+            if slot == 2 * x.part_count and rules.ends_with not in (
+                    -1, rules.originals.code_of[x.found[i]]):
+                continue
             tries += 1
             if insert(x, w.path, slot, x.found[i]) >= rules.prefix_length and (
                     rules.minuo == 0 or tries <= SCREENING_TRIES

@@ -3,18 +3,22 @@
 # The `*_in` functions handle one sequence in full generality: they append its links and return
 # uo(t, s), or -1 if there is no match. The `extend_*` functions fill a child that has room, and
 # return the sum of uo(t, s); they take short cuts where a sequence has few links and repeats.
+from libc.stdint cimport uint64_t
+
 from sumu.engine._chain cimport Chain, close_chain
 from sumu.engine._columns cimport LOOK_AHEAD, Pair
+from sumu.engine._limits cimport Limits, no_limits, time_between
 from sumu.engine._platform cimport prefetch
-from sumu.engine._rows cimport Event, Rows
-from sumu.engine._types cimport NO_LIMIT, index_t
+from sumu.engine._rows cimport Event, Rows, numbers_itemsets
+from sumu.engine._types cimport NO_LIMIT, S_STEP, index_t, step_t
 
 cdef struct Growth:
     Chain* child
     const Chain* parent
     const Rows* rows
     bint is_s
-    index_t gap          # 0 for no limit
+    Limits limits        # on this step: none on a pattern's first, but for its span
+    bint is_first
     # If only S-extensions can follow, a link is dominated by an earlier one with at least its
     # uo: whatever follows it also follows the earlier one, with no less utility and ruo.
     bint drop_dominated
@@ -77,11 +81,35 @@ cdef inline double i_extend_in(Growth* g, Pair pair) noexcept nogil:
     return best
 
 
-cdef inline double s_extend_within_gap_in(Growth* g, Pair pair) noexcept nogil:
-    """Each occurrence follows the best link at most `gap` itemsets before it."""
+cdef inline bint may_precede(const Rows* rows, const Limits* limits, index_t at,
+                             index_t q) noexcept nogil:
+    """Whether a link at `at` is early enough for an S-extension at `q`."""
+    return rows.itemset[at] < rows.itemset[q] and (
+        limits.min_wait == 0 or time_between(rows.time[at], rows.time[q]) >= limits.min_wait)
+
+
+cdef inline bint is_too_early(const Rows* rows, const Limits* limits, index_t at,
+                              index_t q) noexcept nogil:
+    return (0 < limits.gap < rows.itemset[q] - rows.itemset[at]
+            or limits.timed and time_between(rows.time[at], rows.time[q]) > limits.max_wait)
+
+
+cdef inline bint is_limited(const Limits* limits) noexcept nogil:
+    return limits.gap != 0 or limits.timed
+
+
+cdef inline void start_growth(Growth* g, Chain* child, const Chain* parent, const Rows* rows,
+                              step_t step, Limits limits, bint is_first) noexcept nogil:
+    g.child, g.parent, g.rows, g.links = child, parent, rows, 0
+    g.is_s, g.limits, g.is_first = step >= S_STEP, no_limits() if is_first else limits, is_first
+    g.limits.max_span, g.drop_dominated = limits.max_span, not numbers_itemsets(rows)
+
+
+cdef inline double s_extend_within_limits_in(Growth* g, Pair pair) noexcept nogil:
+    """Each occurrence follows the best link that is neither too near nor too far."""
     cdef const index_t* at = g.parent.at
     cdef const double* uo = g.parent.uo
-    cdef const index_t* itemset = g.rows.itemset
+    cdef Limits limits = g.limits
     cdef Py_ssize_t link = g.parent.first[pair.entry], stop = g.parent.first[pair.entry + 1]
     cdef const index_t* q = occurrences(g, pair.last, at[link])
     cdef index_t* end = g.scratch + g.rows.longest
@@ -89,13 +117,13 @@ cdef inline double s_extend_within_gap_in(Growth* g, Pair pair) noexcept nogil:
     cdef index_t* tail = end
     cdef double best = -1
     while q < end:
-        while link < stop and itemset[at[link]] < itemset[q[0]]:
+        while link < stop and may_precede(g.rows, &limits, at[link], q[0]):
             while tail > head and uo[tail[-1]] <= uo[link]:
                 tail -= 1
             tail[0] = link
             tail += 1
             link += 1
-        while head < tail and itemset[q[0]] - itemset[at[head[0]]] > g.gap:
+        while head < tail and is_too_early(g.rows, &limits, at[head[0]], q[0]):
             head += 1
         if head < tail:
             best = add_link(g, q[0], uo[head[0]], best)
@@ -106,7 +134,7 @@ cdef inline double s_extend_within_gap_in(Growth* g, Pair pair) noexcept nogil:
 cdef inline double extend_in(Growth* g, Pair pair) noexcept nogil:
     if not g.is_s:
         return i_extend_in(g, pair)
-    return s_extend_within_gap_in(g, pair) if g.gap else s_extend_in(g, pair)
+    return s_extend_within_limits_in(g, pair) if is_limited(&g.limits) else s_extend_in(g, pair)
 
 
 cdef inline double extend_checked(Growth* g, const Pair* pairs, index_t count) noexcept nogil:
@@ -117,7 +145,9 @@ cdef inline double extend_checked(Growth* g, const Pair* pairs, index_t count) n
     cdef Chain child = g.child[0], parent = g.parent[0]
     cdef const Event* event = g.rows.event
     cdef const index_t* itemset = g.rows.itemset
-    cdef unsigned int reach = g.gap if g.gap else NO_LIMIT
+    cdef Limits limits = g.limits
+    cdef unsigned int reach = limits.gap if limits.gap else NO_LIMIT
+    cdef uint64_t waited
     cdef Py_ssize_t i, link, last, n = 0
     cdef double total = 0, best
     cdef bint found
@@ -126,6 +156,9 @@ cdef inline double extend_checked(Growth* g, const Pair* pairs, index_t count) n
         child.row[n], child.first[n] = parent.row[pairs[i].entry], g.links
         if g.is_s and event[last].previous <= parent.at[link] and parent.at[link + 1] > last:
             found = <unsigned int>(itemset[last] - itemset[parent.at[link]] - 1) < reach
+            if limits.timed:
+                waited = time_between(g.rows.time[parent.at[link]], g.rows.time[last])
+                found &= (limits.min_wait <= waited) & (waited <= limits.max_wait)
             best = parent.uo[link] + event[last].share
             child.at[g.links], child.uo[g.links] = last, best
             g.links += found

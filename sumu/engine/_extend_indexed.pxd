@@ -1,10 +1,11 @@
 # The `extend_*` functions for a projection with an index: they take an extension's bitmap of
 # entries, or the pairs made from it, and read its item's cells. They also fill `first_cells`.
-# In all but `extend_within_gap`, each entry must hold a match.
+# In all but `extend_within_limits`, each entry must hold a match.
 from sumu.engine._cells cimport Cells, ItemCells, cell_at, cells_of, last_cell, name_positions
 from sumu.engine._chain cimport Chain, close_chain
 from sumu.engine._columns cimport Pair
-from sumu.engine._extend cimport Growth, extend_checked, extend_in
+from sumu.engine._extend cimport Growth, extend_in
+from sumu.engine._extend_span cimport Prospect, extend_limited
 from sumu.engine._kernels cimport extend_by_fours
 from sumu.engine._platform cimport lowest_bit
 from sumu.engine._types cimport Cell, index_t, word_t, words_for
@@ -114,14 +115,14 @@ cdef inline double extend_rising(Growth* g, const Cell* cells, const Pair* pairs
     return total
 
 
-cdef inline double extend_within_gap(Growth* g, const Cells* cells, Pair* pairs, index_t count,
-                                     index_t item) noexcept nogil:
-    """`extend_checked`, for pairs that name cells."""
+cdef inline double extend_within_limits(Growth* g, const Cells* cells, Pair* pairs, index_t count,
+                                        index_t item, Prospect** front) except? -2 nogil:
+    """`extend_limited`, for pairs that name cells."""
     cdef const Chain* child = g.child
     cdef ItemCells of = cells_of(cells, item)
     cdef index_t entry
     name_positions(pairs, count, cells)
-    cdef double total = extend_checked(g, pairs, count)
+    cdef double total = extend_limited(g, pairs, count, front)
     for entry in range(child.support):
         g.first_cells[entry] = cell_at(of.cell, last_cell(of, child.row[entry]),
                                        child.at[child.first[entry]])

@@ -1,28 +1,31 @@
 # The two moves of pattern growth: building a child, and finding its candidates.
-from sumu.engine._candidates cimport bitmap_of, find_candidates, needed_sum
+from sumu.engine._candidates cimport bitmap_of, find_candidates
 from sumu.engine._cells cimport Cells, pairs_of_bitmap
 from sumu.engine._chain cimport fill_uo_table, has_single_links, reserve_chain
 from sumu.engine._columns cimport Pair
 from sumu.engine._constraints cimport can_grow, can_meet_requirements
 from sumu.engine._dominance cimport proves_dominated
-from sumu.engine._extend cimport Growth, extend_checked, extend_mostly_once
+from sumu.engine._extend cimport Growth, extend_mostly_once, is_limited, start_growth
 from sumu.engine._extend_indexed cimport (
     extend_once,
     extend_rising,
     extend_seldom_twice,
-    extend_within_gap,
+    extend_within_limits,
 )
+from sumu.engine._extend_span cimport extend_limited
 from sumu.engine._lane_growth cimport (
     PEEL,
     STAY,
     count_in_lanes,
     extend_in_lanes,
     leave_lanes,
-    prune_in_lanes,
+    prune_lanes_by_gain,
+    prune_lanes_by_tsuo,
     way_on,
 )
+from sumu.engine._limits cimport has_span
 from sumu.engine._node cimport Node, Projection, Worker
-from sumu.engine._rows cimport ItemFacts, numbers_itemsets
+from sumu.engine._rows cimport ItemFacts
 from sumu.engine._shrink cimport prepare_children
 from sumu.engine._tuning cimport OFTEN_REPEATED
 from sumu.engine._types cimport ITEM_BITS, S_STEP, Extension, index_t, step_t, word_t
@@ -34,7 +37,7 @@ cdef inline step_t step_by_code(const Node* node, step_t step) noexcept nogil:
 
 
 cdef inline double extend_by_index(Worker* w, Growth* g, const Node* parent,
-                                   const Extension* extension, bint sure) noexcept nogil:
+                                   const Extension* extension, bint sure) except? -2 nogil:
     """Pick the cheapest way that is exact for this chain and item."""
     cdef const Cells* cells = &parent.projection.cells
     cdef const word_t* bitmap = bitmap_of(parent, extension)
@@ -49,7 +52,7 @@ cdef inline double extend_by_index(Worker* w, Growth* g, const Node* parent,
     pairs_of_bitmap(w.pairs, cells, g.parent, bitmap, item)
     if sure:
         return extend_rising(g, cells.cell, w.pairs, extension.support, w.rules.avx2)
-    return extend_within_gap(g, cells, w.pairs, extension.support, item)
+    return extend_within_limits(g, cells, w.pairs, extension.support, item, &w.front)
 
 
 cdef inline int extend_chain(Worker* w, Node* node, const Node* parent,
@@ -58,11 +61,11 @@ cdef inline int extend_chain(Worker* w, Node* node, const Node* parent,
     cdef const Pair* pairs
     cdef double total
     cdef Growth g
-    g.child, g.parent, g.rows = &node.chain, &parent.chain, &projection.rows
-    g.scratch, g.links, g.first_cells = w.scratch, 0, w.first_cells
-    g.is_s, g.gap = extension.step >= S_STEP, w.rules.gap if parent.length else 0
-    g.drop_dominated = not numbers_itemsets(g.rows)
-    cdef bint sure = not (g.gap and g.is_s) or w.rules.window  # that each pair holds a match
+    start_growth(&g, &node.chain, &parent.chain, &projection.rows, extension.step, w.rules.limits,
+                 parent.length == 0)
+    g.scratch, g.first_cells = w.scratch, w.first_cells
+    cdef bint sure = not has_span(&g.limits) and (  # that each pair holds a match
+        not (g.is_s and is_limited(&g.limits)) or (w.rules.window and not g.limits.timed))
     reserve_chain(&node.chain, extension.support,
                   extension.support + g.rows.facts[extension.step & ITEM_BITS].repeats)
     if projection.has_masks:
@@ -70,7 +73,7 @@ cdef inline int extend_chain(Worker* w, Node* node, const Node* parent,
     else:
         pairs = parent.columns.of[extension - parent.extensions]
         total = (extend_mostly_once(&g, pairs, extension.support) if sure
-                 else extend_checked(&g, pairs, extension.support))
+                 else extend_limited(&g, pairs, extension.support, &w.front))
     fill_uo_table(&node.chain, total, g.drop_dominated)
     return spend(&w.watch, 16 + node.chain.first[node.chain.support])
 
@@ -97,8 +100,10 @@ cdef inline index_t expand(Worker* w, Node* node) except -1 nogil:
         return 0
     if node.in_lanes:
         count_in_lanes(w, node)
-        if node.extension_count and (node.chain.occupancy < w.minuo or w.rules.eager):
-            prune_in_lanes(w, node, needed_sum(w))
+        if node.extension_count and w.cover != NULL:
+            prune_lanes_by_gain(w, node)
+        if node.extension_count:
+            prune_lanes_by_tsuo(w, node)
         if node.extension_count == 0 or proves_dominated(w, node):
             node.extension_count = 0
             return 0

@@ -1,9 +1,9 @@
 # Pattern growth in lanes: building a child, scoring it exactly, and finding its candidates.
-from libc.stdint cimport int16_t
+from libc.stdint cimport int16_t, int64_t
 from libc.string cimport memset
 
 from sumu.engine._bounds cimport top_reaches
-from sumu.engine._candidates cimport peeling_pays
+from sumu.engine._candidates cimport needed_gain, needed_sum, peeling_pays
 from sumu.engine._chain cimport Chain, close_chain, fill_uo_table, reserve_chain
 from sumu.engine._lanes cimport (
     LANES,
@@ -52,8 +52,7 @@ cdef inline int extend_in_lanes(Worker* w, Node* node, const Node* parent,
         table_of(lanes, item | S_STEP),
         table_of(lanes, item) if parent.projection.rows.has_itemsets else NULL, step >= S_STEP)
     node.chain.support, node.outlook = node.ends.support, parent.outlook * PEUO_DECAY
-    node.chain.occupancy = (sum_lanes(w.rules.avx2, node.ends.best, node.ends.count)
-                            / (lanes.scale * node.ends.support))
+    node.chain.occupancy = mean_of_lanes(w, node, node.ends.best)
     return spend(&w.watch, 16)
 
 
@@ -181,45 +180,81 @@ cdef inline index_t bound_lanes(Worker* w, const Node* node, double level) excep
                          scaled(lanes, level))
 
 
-cdef inline bint lanes_reach(Worker* w, const Node* node, const int16_t* peuo,
-                             double need) noexcept nogil:
-    """TPUO or TSUO, over the lanes whose PEUO(t, s) is not negative."""
+cdef inline bint lanes_reach(Worker* w, const Node* node, const int16_t* peuo, double need,
+                             bint by_top) noexcept nogil:
+    """TPUO or TSUO, or else the plain sum, over the lanes whose PEUO(t, s) is not negative."""
     cdef double* values = w.peeling.values
     cdef Py_ssize_t lane, n = 0
     need *= node.projection.lanes.scale
     if sum_lanes(w.rules.avx2, peuo, node.ends.count) < need:
         return False
+    if not by_top:
+        return True
     for lane in range(node.ends.count * LANES):
         values[n] = peuo[lane]
         n += peuo[lane] >= 0
     return top_reaches(values, n, w.rules.minsup, need)
 
 
-cdef inline int prune_in_lanes(Worker* w, Node* node, double need) except -1 nogil:
-    """Strategies 4 and 5, unless so many rows could reach minuo that they would hardly prune."""
+cdef inline int prune_lanes(Worker* w, Node* node, double need, bint by_top) except -1 nogil:
+    """Keep the extensions whose holders' values in `w.lane_peuo` reach `need`."""
     cdef Py_ssize_t lane, lanes = node.ends.count * LANES
     cdef index_t i, n = 0
     cdef step_t step
-    if node.outlook > w.minuo and not w.rules.eager:
-        return 0
-    i = bound_lanes(w, node, w.minuo)
-    node.outlook = (sum_lanes(w.rules.avx2, w.lane_peuo, node.ends.count)
-                    / (node.projection.lanes.scale * node.ends.support))
-    if i >= LANES_AMPLE * w.rules.minsup and not w.rules.eager:
-        return 0
     cdef int16_t* held = w.lane_peuo + lanes
     reserve(&w.peeling.values, node.ends.support + 1, sizeof(double))
-    for i in range(node.extension_count if lanes_reach(w, node, w.lane_peuo, need) else 0):
+    for i in range(node.extension_count * lanes_reach(w, node, w.lane_peuo, need, by_top)):
         step = node.extensions[i].step
         count_lanes(w.rules.avx2, &node.ends, table_of(&node.projection.lanes, step),
                     step >= S_STEP, 0, held)
         for lane in range(lanes):
             held[lane] = w.lane_peuo[lane] | ~held[lane]
         node.extensions[n] = node.extensions[i]
-        n += lanes_reach(w, node, held, need)
+        n += lanes_reach(w, node, held, need, by_top)
     w.watch.effort += node.extension_count * node.ends.count
     node.extension_count = n
     return 0
+
+
+cdef inline double mean_of_lanes(const Worker* w, const Node* node,
+                                 const int16_t* values) noexcept nogil:
+    return (sum_lanes(w.rules.avx2, values, node.ends.count)
+            / (node.projection.lanes.scale * node.ends.support))
+
+
+cdef inline int prune_lanes_by_tsuo(Worker* w, Node* node) except -1 nogil:
+    """Strategies 4 and 5, unless so many rows could reach minuo that they would hardly prune."""
+    if (node.chain.occupancy >= w.minuo or node.outlook > w.minuo) and not w.rules.eager:
+        return 0
+    cdef index_t reaching = bound_lanes(w, node, w.minuo)
+    node.outlook = mean_of_lanes(w, node, w.lane_peuo)
+    if reaching < LANES_AMPLE * w.rules.minsup or w.rules.eager:
+        prune_lanes(w, node, needed_sum(w), True)
+    return 0
+
+
+cdef inline double take_off_cover(const Worker* w, const Node* node, const int16_t* values,
+                                  int16_t* gains) noexcept nogil:
+    """Each lane's value less what is covered already, rounded up. Returns their sum."""
+    cdef const Projection* projection = node.projection
+    cdef Py_ssize_t lane, row
+    cdef int64_t gain, total = 0
+    for lane in range(node.ends.count * LANES):
+        gain = 0
+        if values[lane] > 0:
+            row = projection.lanes.row[node.ends.block[lane >> 4].number * LANES + (lane & 15)]
+            gain = max(values[lane] - <int64_t>(w.cover[projection.rows.sequence[row]]
+                                                * projection.lanes.scale), 0)
+        if gains != NULL:
+            gains[lane] = gain
+        total += gain
+    return total / projection.lanes.scale
+
+
+cdef inline int prune_lanes_by_gain(Worker* w, Node* node) except -1 nogil:
+    bound_lanes(w, node, 1)
+    take_off_cover(w, node, w.lane_peuo, w.lane_peuo)
+    return prune_lanes(w, node, needed_gain(w), False)
 
 
 cdef inline int way_on(const Worker* w, const Node* node) noexcept nogil:
@@ -227,7 +262,7 @@ cdef inline int way_on(const Worker* w, const Node* node) noexcept nogil:
     cdef const Ends* ends = &node.ends
     cdef double below = 0, ratio, held = 0, filled = 0, length
     cdef index_t i
-    if node.length + 1 >= w.rules.max_length:
+    if node.length + 1 >= w.rules.max_length or w.frugal:
         return STAY
     if w.rules.eager:
         return STAY if node.length % 2 else COMPACT if node.length % 4 == 2 else PEEL

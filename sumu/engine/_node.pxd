@@ -5,11 +5,13 @@ from libc.stdlib cimport free
 from sumu.engine._cells cimport Cells, release_cells
 from sumu.engine._chain cimport Chain, release_chain
 from sumu.engine._columns cimport LOOK_AHEAD, Columns, Pair, release_columns
+from sumu.engine._extend_span cimport Prospect
 from sumu.engine._found cimport Found, release_found
 from sumu.engine._holders cimport Holders, release_holders
 from sumu.engine._insertions cimport Insertions, release_insertions
 from sumu.engine._lanes cimport Ends, Lanes, release_ends, release_lanes
 from sumu.engine._leaders cimport Leaders
+from sumu.engine._limits cimport Limits
 from sumu.engine._masks cimport Masks, release_masks
 from sumu.engine._memory cimport capacity, new_struct, release, reserve, reserve_zeroed
 from sumu.engine._originals cimport Originals
@@ -35,12 +37,14 @@ cdef struct Rules:
     bint by_support            # strategies 6 and 7 (PES, RSS)
     bint peeling               # the bounds of `auto`
     index_t min_length, max_length
-    index_t gap                # 0 for no limit
+    Limits limits
     # A tight gap limit, within which alone extensions are counted; else 0. Under a loose one,
     # they are counted as if there were none, which can only overestimate their support.
     index_t window
     index_t required_count
     index_t* required          # codes
+    index_t ends_with          # a code, which is also required; or -1
+    bint no_repeats
     index_t prefix_length
     bint same_support          # closed, not maximal
     bint by_dominance          # leave out subtrees that condensing would remove
@@ -94,6 +98,12 @@ cdef struct Worker:
     const Rules* rules
     Watch watch
     double minuo            # rises in a top-k search
+    # For a summary: by sequence, the share that is already covered. Patterns are then ranked by
+    # their gain: the sum over the sequences of what they cover beyond that.
+    const double* cover
+    double least_gain       # rises in place of minuo
+    bint by_dominance       # as in `Rules`, unless this is a beam
+    bint frugal             # make no new rows
     Leaders* leaders        # shared, under the alarm's monitor; NULL without top-k
     visitor_t visitor
     void* context
@@ -104,6 +114,7 @@ cdef struct Worker:
     index_t depth, deepest_shared
     Scan scan
     Pair* pairs
+    Prospect* front
     Holders holders
     Peeling peeling
     index_t* first_cells    # with masks: per entry of the newest chain, its first link's cell
@@ -143,6 +154,13 @@ cdef inline Node* spare_node(Worker* w, index_t length) except NULL nogil:
     return w.levels[length].spare
 
 
+cdef inline void trace_path(Worker* w, const Node* node) noexcept nogil:
+    """Make the node's pattern the current one."""
+    while node.length:
+        w.path[node.length - 1] = node.step
+        node = node.parent
+
+
 cdef inline int reserve_scratch(Worker* w, const Rows* root) except -1 nogil:
     """No projection has more items or rows than the root, nor a longer row."""
     reserve(&w.pairs, root.count + LOOK_AHEAD, sizeof(Pair))
@@ -170,5 +188,6 @@ cdef inline void release_worker(Worker* w) noexcept nogil:
     release_found(&w.found)
     release_scan(&w.scan)
     release(&w.pairs)
+    release(&w.front)
     release_holders(&w.holders)
     release_peeling(&w.peeling)

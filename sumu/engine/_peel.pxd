@@ -21,6 +21,9 @@ cdef struct Peeling:
     index_t count, minsup
     bint avx2
     double need         # minsup * minuo
+    bint by_gain        # for a summary: the bounds must also exceed `cover` by `least_gain` in all
+    double least_gain
+    double* cover       # per entry
     double* bound       # per entry
     double* uo          # per entry: uo(t, s)
     double* reach       # per entry: uo(t, s) + the gains of all extensions that are left
@@ -34,6 +37,7 @@ cdef struct Peeling:
 
 cdef inline void release_peeling(Peeling* p) noexcept nogil:
     release(&p.bound)
+    release(&p.cover)
     release(&p.uo)
     release(&p.reach)
     release(&p.sums)
@@ -81,6 +85,12 @@ cdef inline int start_peeling(Peeling* p) except -1 nogil:
 
 
 cdef inline bint tpuo_reaches(Peeling* p) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef double gain = 0
+    for i in range(p.chain.support if p.by_gain else 0):
+        gain += max(p.bound[i] - p.cover[i], 0.0)
+    if gain < p.least_gain or p.need <= 0:
+        return gain >= p.least_gain
     memcpy(p.values, p.bound, p.chain.support * sizeof(double))
     return top_reaches(p.values, p.chain.support, p.minsup, p.need)
 
@@ -88,7 +98,11 @@ cdef inline bint tpuo_reaches(Peeling* p) noexcept nogil:
 cdef inline bint tsuo_reaches(Peeling* p, const double* bound, const Holder* holder,
                               index_t count) noexcept nogil:
     cdef Py_ssize_t i
-    cdef double total = 0
+    cdef double total = 0, gain = 0
+    for i in range(count if p.by_gain else 0):
+        gain += max(bound[holder[i].entry] - p.cover[holder[i].entry], 0.0)
+    if gain < p.least_gain or p.need <= 0:
+        return gain >= p.least_gain
     for i in range(count):
         p.values[i] = bound[holder[i].entry]
         total += p.values[i]

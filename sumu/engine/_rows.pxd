@@ -1,8 +1,10 @@
 # The projected database: what is left of each sequence for the patterns below a node.
 from libc.math cimport INFINITY
+from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 from libc.string cimport memset
 
 from sumu.engine._chain cimport Chain, close_chain, level_links, reserve_chain
+from sumu.engine._limits cimport Limits, has_span, time_between
 from sumu.engine._memory cimport release, reserve
 from sumu.engine._platform cimport prefetch
 from sumu.engine._store cimport Sequences
@@ -26,7 +28,7 @@ cdef struct Rows:
     # because a link of the chain points at it. Every row starts with one.
     index_t count, events, items, longest
     bint has_itemsets    # whether any itemset holds more than one event
-    index_t gap          # the gap limit that `itemset` must be able to check; 0 for none
+    Limits limits        # that `itemset` and `time` must be able to check
     index_t* start       # per row, and the total: its first position
     index_t* sequence    # per row: its number in the database
     double* ceiling      # per row: no pattern below the node has a greater share of it
@@ -34,15 +36,18 @@ cdef struct Rows:
     Event* event         # per position
     double* rest         # per position: ruo, or minus infinity if no item remains
     index_t* itemset     # per position, ascending; see `numbers_itemsets`
+    int64_t* time        # per position; only if `limits.timed`
 
 
 cdef inline bint numbers_itemsets(const Rows* rows) noexcept nogil:
     """Whether `itemset` is set. At the root it always is."""
-    return rows.has_itemsets or rows.gap != 0
+    return rows.has_itemsets or rows.limits.gap != 0 or rows.limits.timed
 
 
 cdef inline int reserve_rows(Rows* rows, size_t count, size_t events, size_t items,
-                             bint itemsets) except -1 nogil:
+                             bint itemsets, bint times) except -1 nogil:
+    if times:
+        reserve(&rows.time, events + 1, sizeof(int64_t))
     reserve(&rows.start, count + 1, sizeof(index_t))
     reserve(&rows.sequence, count, sizeof(index_t))
     reserve(&rows.ceiling, count, sizeof(double))
@@ -64,6 +69,7 @@ cdef inline void release_rows(Rows* rows) noexcept nogil:
     release(&rows.event)
     release(&rows.rest)
     release(&rows.itemset)
+    release(&rows.time)
 
 
 cdef inline void close_row(Rows* rows, Py_ssize_t end, double ceiling,
@@ -102,7 +108,7 @@ cdef inline void number_itemsets(Rows* rows) noexcept nogil:
         for q in range(rows.start[row], rows.start[row + 1]):
             distance, previous = itemset[q] - previous, itemset[q]
             shared += distance == 0
-            itemset[q] = number = number + 1 + min(distance - 1, rows.gap)
+            itemset[q] = number = number + 1 + min(distance - 1, rows.limits.gap)
     rows.has_itemsets = shared != 0
 
 
@@ -129,24 +135,25 @@ cdef inline double sequence_utility(const Sequences* data, index_t s) except -1 
 
 
 cdef inline int load_rows(Rows* rows, Chain* chain, const Sequences* data, const index_t* rank,
-                          const char* wanted, index_t gap, Watch* watch) except -1 nogil:
+                          const index_t* lengths, Limits limits, Watch* watch) except -1 nogil:
     """Write the root's rows and the chain of the empty pattern.
 
-    `rank` gives each code its item, or 0 to drop it. `wanted` picks sequences; NULL takes all.
+    `rank` gives each code its item, or 0 to drop it. `lengths` says how many of each sequence's
+    itemsets to take, or -1 to leave it out; NULL takes all.
     """
-    cdef Py_ssize_t s, j, i, n = 0, kept = 0
+    cdef Py_ssize_t s, j, i, end, n = 0, kept = 0
     cdef index_t item, row
     cdef double total, share
     for i in range(data.events):
         kept += rank[data.code[i]] != 0
-    reserve_rows(rows, data.count, kept + data.count, data.items, True)
+    reserve_rows(rows, data.count, kept + data.count, data.items, True, limits.timed)
     reserve_chain(chain, data.count, data.count)
     rows.items = 0
     for i in range(data.items):
         rows.facts[rank[i]].code = i
         rows.items += rank[i] != 0
     for s in range(data.count):
-        if wanted != NULL and not wanted[s]:
+        if lengths != NULL and lengths[s] < 0:
             continue
         total = sequence_utility(data, s)
         total = total if total > 0 else 1
@@ -155,19 +162,22 @@ cdef inline int load_rows(Rows* rows, Chain* chain, const Sequences* data, const
         rows.sequence[row] = s
         chain.at[row], chain.uo[row] = n, 0
         rows.event[n], rows.itemset[n] = Event(0, 0, 0), data.first_itemset[s] + s
+        end = data.first_itemset[s + 1] if lengths == NULL else data.first_itemset[s] + lengths[s]
         n += 1
-        for j in range(data.first_itemset[s], data.first_itemset[s + 1]):
+        for j in range(data.first_itemset[s], end):
             for i in range(data.first_event[j], data.first_event[j + 1]):
                 item, share = rank[data.code[i]], data.utility[i] / total
                 if not 0 <= share <= 2:
                     utilities_changed()
                 rows.event[n].item, rows.event[n].share, rows.itemset[n] = item, share, j + s + 1
                 n += item != 0
+        for i in range(rows.events, n if limits.timed else 0):
+            rows.time[i] = data.time[rows.itemset[i] - s - 1] if i > rows.events else 0
         spend(watch, n - rows.events)
         close_row(rows, n, 1, True)
     close_chain(chain, rows.count, rows.count)
     chain.occupancy = 0
-    rows.gap = gap
+    rows.limits = limits
     number_itemsets(rows)
     return 0
 
@@ -189,7 +199,7 @@ cdef inline Py_ssize_t copy_events(Rows* to, Py_ssize_t n, const Rows* rows, Py_
     cdef const double* rest = rows.rest
     cdef Event* to_event = to.event
     cdef double* to_rest = to.rest
-    cdef bint numbered = numbers_itemsets(rows)
+    cdef bint numbered = numbers_itemsets(rows), timed = rows.limits.timed
     cdef Py_ssize_t q
     cdef index_t item
     for q in range(begin, end):
@@ -197,6 +207,8 @@ cdef inline Py_ssize_t copy_events(Rows* to, Py_ssize_t n, const Rows* rows, Py_
         to_event[n].share, to_event[n].item, to_rest[n] = event[q].share, item, rest[q]
         if numbered:
             to.itemset[n] = rows.itemset[q]
+            if timed:
+                to.time[n] = rows.time[q]
         n += item != 0
     return n
 
@@ -211,9 +223,19 @@ cdef inline void prefetch_row(const Rows* rows, size_t q) noexcept nogil:
         prefetch(rows.itemset, q * sizeof(index_t))
 
 
+cdef inline Py_ssize_t cut_at_limits(const Rows* rows, Py_ssize_t link, Py_ssize_t end,
+                                     uint64_t max_wait, int64_t until) noexcept nogil:
+    """The first position after a link that no match can reach: beyond a long pause, or too late."""
+    cdef Py_ssize_t q
+    for q in range(link + 1, end):
+        if rows.time[q] > until or time_between(rows.time[q - 1], rows.time[q]) > max_wait:
+            return q
+    return end
+
+
 cdef inline int project(Rows* to, const Rows* rows, Chain* chain, const index_t* i_rank,
                         const index_t* s_rank, const double* ceilings, bint fresh_rests,
-                        Watch* watch) except -1 nogil:
+                        bint is_root, Watch* watch) except -1 nogil:
     """Copy to `to` the events that a surviving extension can use, and move the chain there.
 
     If t extended by an item is pruned, so is every longer pattern that uses the item in the
@@ -224,16 +246,26 @@ cdef inline int project(Rows* to, const Rows* rows, Chain* chain, const index_t*
     """
     cdef Py_ssize_t entry, row, link, first, stop, q, end, itemset_end, first_kept
     cdef Py_ssize_t n = 0, links = 0
+    cdef bint spans = has_span(&rows.limits) and not is_root
+    cdef bint is_first
+    cdef int64_t until
     for entry in range(chain.support):
         row, first, stop = chain.row[entry], chain.first[entry], chain.first[entry + 1]
-        first_kept = links
+        first_kept, until = links, -INT64_MAX if spans else INT64_MAX
         if entry + 4 < chain.support:
             prefetch_row(rows, chain.at[chain.first[entry + 4]])
         for link in range(first, stop):
             q = chain.at[link]
             end = chain.at[link + 1] if link + 1 < stop else rows.start[row + 1]
+            if spans:
+                chain.until[links], until = chain.until[link], max(until, chain.until[link])
+                if end == q:  # the next link has the same position, and makes it
+                    chain.at[links], chain.uo[links] = n, chain.uo[link]
+                    links += 1
+                    continue
             copy_events(to, n, rows, q, q + 1, s_rank, s_rank)
-            if link == first or to.event[n].item == 0:
+            is_first = n == to.events
+            if is_first or to.event[n].item == 0:
                 to.event[n] = Event(0, 0, 0)
             chain.at[links], chain.uo[links] = n, chain.uo[link]
             links += 1
@@ -243,8 +275,10 @@ cdef inline int project(Rows* to, const Rows* rows, Chain* chain, const index_t*
                 while itemset_end < end and rows.itemset[itemset_end] == rows.itemset[q]:
                     itemset_end += 1
                 n = copy_events(to, n, rows, q + 1, itemset_end, i_rank,
-                                i_rank if link == first else s_rank)
+                                i_rank if is_first else s_rank)
             n = copy_events(to, n, rows, itemset_end, end, s_rank, s_rank)
+            if rows.limits.timed and not is_root:
+                n = cut_at_limits(to, chain.at[links - 1], n, rows.limits.max_wait, until)
         spend(watch, n - to.events)
         if n == to.events + 1:
             n, links = to.events, first_kept
@@ -253,7 +287,7 @@ cdef inline int project(Rows* to, const Rows* rows, Chain* chain, const index_t*
         chain.row[to.count], chain.first[to.count] = to.count, first_kept
         close_row(to, n, rows.ceiling[row] if ceilings == NULL else ceilings[entry], fresh_rests)
     close_chain(chain, to.count, links)
-    to.has_itemsets, to.gap = False, rows.gap
+    to.has_itemsets, to.limits = False, rows.limits
     if numbers_itemsets(rows):
         number_itemsets(to)
         if not numbers_itemsets(to):

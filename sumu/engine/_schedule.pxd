@@ -14,6 +14,7 @@ from sumu.engine._found cimport Found, add_patterns, found_size, release_found
 from sumu.engine._memory cimport new_struct
 from sumu.engine._node cimport Level, Node, Worker, free_node, spare_node
 from sumu.engine._platform cimport notify
+from sumu.engine._report cimport raise_threshold
 from sumu.engine._tuning cimport BATCH_BYTES, DEEP
 from sumu.engine._types cimport index_t
 from sumu.engine._watch cimport Alarm
@@ -35,7 +36,8 @@ cdef struct Agenda:
     size_t held          # bytes of output in DONE tasks
     size_t window        # no work starts with more output than this waiting before it
     long long quantum
-    double minuo, doubt
+    double threshold     # the least worth that a pattern needs; it rises in a top-k search
+    double doubt
     uint64_t workers
     int64_t candidates
     Node* idle[DEEP + 1]  # by length: lists, through `parent`, of nodes to reuse
@@ -149,7 +151,7 @@ cdef inline int finish_task(Agenda* agenda, Worker* w, Task* task) except -1 nog
     memset(&w.found, 0, sizeof(Found))
     agenda.held += found_size(&task.found)
     agenda.candidates += w.candidates
-    agenda.minuo = max(agenda.minuo, w.minuo)
+    agenda.threshold = max(agenda.threshold, w.minuo if w.cover == NULL else w.least_gain)
     agenda.doubt = max(agenda.doubt, w.doubt)
     w.candidates = 0
     notify(&agenda.alarm.monitor)
@@ -176,5 +178,5 @@ cdef inline Task* take_task(Agenda* agenda, Worker* w) except? NULL nogil:
     source.next += 1
     if source.next == source.stop:
         remove_task(agenda, source)
-    w.minuo = agenda.minuo
+    raise_threshold(w, agenda.threshold)
     return task

@@ -74,10 +74,10 @@ cdef inline int shrink_rows(Worker* w, Node* node, const double* ceilings) excep
     node.projection = &node.own
     try:
         reserve_rows(rows, node.chain.support, suffix_events(&old, &node.chain),
-                     node.extension_count, numbers_itemsets(&old))
+                     node.extension_count, numbers_itemsets(&old), old.limits.timed)
         rows.items = rank_items(w, node, old.facts, rows.facts)
         project(rows, &old, &node.chain, w.scan.marks[0], w.scan.marks[1], ceilings,
-                w.rules.peeling, &w.watch)
+                w.rules.peeling, node.length == 0, &w.watch)
     finally:
         if replace:
             release_rows(&old)
@@ -166,7 +166,7 @@ cdef inline int prepare_children(Worker* w, Node* node, const double* ceilings) 
     cdef index_t row
     # An item that is rare within the window here may be frequent further on: nothing shrinks.
     # Nor does it for children that may not grow.
-    cdef bint shrink = not w.rules.window and node.length + 1 < w.rules.max_length and (
+    cdef bint shrink = not (w.rules.window or w.frugal) and node.length + 1 < w.rules.max_length and (
         not node.projection.has_masks or shrinking_pays(w, node, ceilings != NULL)
         or is_dense(w, node))
     if shrink:

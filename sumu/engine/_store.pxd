@@ -1,3 +1,5 @@
+from libc.stdint cimport int64_t
+
 from sumu.engine._types cimport index_t
 
 cdef struct Sequences:
@@ -8,6 +10,7 @@ cdef struct Sequences:
     index_t* first_event     # per itemset, and the total
     index_t* code            # per event; strictly ascending within an itemset
     const double* utility    # per event
+    const int64_t* time      # per itemset, never falling within a sequence; NULL without times
     index_t* support         # per item
 
 
@@ -15,6 +18,7 @@ cdef class Store:
     cdef Sequences data
     cdef const double[::1] borrowed
     cdef double* merged
+    cdef int64_t* ticks
     cdef readonly bint reordered
 
     cdef int sort_itemsets(self) except -1

@@ -165,6 +165,7 @@ cdef class Store:
         release(&self.data.code)
         release(&self.data.support)
         release(&self.merged)
+        release(&self.ticks)
 
     cdef int sort_itemsets(self) except -1:
         """Sort each itemset, and make an item that it holds twice one, utilities added."""
@@ -209,6 +210,25 @@ cdef class Store:
                 seen_in[code] = s + 1
         release(&seen_in)
         return 0
+
+    def set_times(self, const int64_t[::1] ticks not None):
+        """Copy a time for each itemset. If one goes backwards, keep none, and return where:
+        its sequence, and its place there. Only for a store that is not yet in use."""
+        cdef index_t s, j
+        if ticks.shape[0] != self.data.itemsets:
+            raise InputError(f"there are {self.data.itemsets} itemsets but {ticks.shape[0]} times")
+        reserve(&self.ticks, self.data.itemsets, sizeof(int64_t))
+        for s in range(self.data.count):
+            for j in range(self.data.first_itemset[s], self.data.first_itemset[s + 1]):
+                self.ticks[j] = ticks[j]
+                if j > self.data.first_itemset[s] and self.ticks[j] < self.ticks[j - 1]:
+                    return s, j - self.data.first_itemset[s]
+        self.data.time = self.ticks
+        return None
+
+    def times(self):
+        if self.data.time != NULL:
+            return as_bytes(self.data.time, self.data.itemsets, sizeof(int64_t))
 
     def __len__(self):
         return self.data.count

@@ -67,6 +67,10 @@ cdef extern from * nogil:
     const int SIGNATURE_ENTRIES "4"      # signatures that agree so often mostly go on agreeing
     const int SCREENING_TRIES "16"       # each costs a pass over the pattern's sequences
 
+    # The beam
+    const double BEAM_BAND "0.2"         # the logarithm of a band's ratio of supports
+    const double BEAM_EVENTS "2e6"       # in the rows of one level; more would take too much memory
+
     # The stepwise view
     const int TABLE_DENSITY "16"         # an item in one row of so many gets a table by row
     const size_t IDLE_CHAIN_LINKS "(1 << 21)"  # kept for reuse, since new columns cost microseconds

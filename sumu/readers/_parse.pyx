@@ -1,8 +1,8 @@
 """The parser of SPMF sequence lines."""
 from cpython.buffer cimport PyBuffer_FillInfo
 from libc.math cimport INFINITY, fabs
-from libc.stdint cimport int32_t, uint64_t
-from libc.string cimport memchr, memcmp
+from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint64_t
+from libc.string cimport memchr
 
 from sumu.engine._memory cimport release, reserve
 
@@ -72,6 +72,11 @@ cdef str shown(text_t p):
     return repr(text_of(p, end) if end - p <= 40 else text_of(p, p + 40) + "...")
 
 
+cdef bint valued_otherwise(str name) except -1:
+    import re
+    return re.fullmatch(r".+(\(-?[\d.]+\)|\{-?[\d.]+\})", name) is not None
+
+
 def count_lines(bytes block not None):
     """Like `block.count(b"\\n")`, in a loop that compilers vectorise."""
     cdef text_t text = <text_t><const char*>block
@@ -85,12 +90,75 @@ def count_lines(bytes block not None):
     return total
 
 
+cdef class Stamps:
+    """The `<n>` before each itemset, as whole numbers of the finest decimal that any of them has.
+
+    Times that cannot be used are no error until an option needs them, so the first fault is kept.
+    """
+    cdef Column ticks
+    cdef size_t count            # the itemsets up to the last one with a time
+    cdef int digits
+    cdef Py_ssize_t first_bare   # the first line in which an itemset has no time
+    cdef object fault
+
+    def __cinit__(self):
+        self.ticks = Column()
+
+    cdef int note(self, text_t token, size_t itemset, bint at_start, Py_ssize_t line) except -1:
+        cdef text_t p = token + 1 + (token[1] == b"-")
+        cdef text_t begin = p
+        cdef int64_t value = 0
+        cdef int digits = -1
+        cdef size_t i
+        if self.fault is not None:
+            return 0
+        if itemset > self.count:
+            return self.fail(self.first_bare or line, "an itemset has no time, though others do")
+        while (is_digit(p[0]) and value <= (INT64_MAX - 9) // 10) or (p[0] == b"." and digits < 0):
+            value = value if p[0] == b"." else value * 10 + (p[0] - 48)
+            digits += digits >= 0 or p[0] == b"."
+            p += 1
+        if p[0] != b">" or p == begin or not is_break(p[1]) or not at_start or digits > 18:
+            return self.fail(line, f"{shown(token)} is not a number before an itemset")
+        self.ticks.make_room((itemset + 1) * sizeof(int64_t))
+        cdef int64_t* ticks = <int64_t*>self.ticks.data
+        ticks[itemset], self.count = -value if token[1] == b"-" else value, itemset + 1
+        digits = max(digits, 0)
+        while digits != self.digits:
+            for i in range(itemset * (digits < self.digits), itemset + (digits < self.digits)):
+                if not -(INT64_MAX // 10) <= ticks[i] <= INT64_MAX // 10:
+                    return self.fail(line, f"with {shown(token)}, times need more than 18 digits")
+                ticks[i] *= 10
+            if digits > self.digits:
+                self.digits += 1
+            else:
+                digits += 1
+        return 0
+
+    cdef int end_line(self, size_t begin, size_t end, Py_ssize_t line) except -1:
+        cdef const int64_t* ticks = <const int64_t*>self.ticks.data
+        cdef size_t i
+        self.count = min(self.count, end)  # a time before an empty itemset belongs to none
+        if self.count < end:
+            self.first_bare = self.first_bare or line
+            return 0
+        for i in range(begin + 1, end):
+            if ticks[i] < ticks[i - 1]:
+                return self.fail(line, "the times go backwards")
+        return 0
+
+    cdef int fail(self, Py_ssize_t line, str cause) except -1:
+        self.fault = self.fault or f"line {line}: {cause}"
+        return 0
+
+
 cdef class Parser:
     """Takes blocks of whole lines. Every block ends in a newline, which ends every loop.
 
     `unit_of(item)`, if given, is the unit utility of an integer or a name, or None.
     """
     cdef Column items, utilities, itemsets, sequences
+    cdef Stamps stamps
     cdef size_t event_count, itemset_count, sequence_count
     cdef size_t max_events, max_sequence_events
     cdef str source, last_name
@@ -109,6 +177,7 @@ cdef class Parser:
         self.max_events, self.max_sequence_events = limits.MAX_EVENTS, limits.MAX_SEQUENCE_EVENTS
         self.items, self.utilities = Column(), Column()
         self.itemsets, self.sequences = Column(), Column()
+        self.stamps = Stamps()
         self.make_room(0)
         (<int32_t*>self.itemsets.data)[0] = (<int32_t*>self.sequences.data)[0] = 0
 
@@ -187,6 +256,8 @@ cdef class Parser:
                 continue
             if not is_digit(p[0]):
                 if p[0] == b"<" and token_end(p)[-1] == b">":  # a timestamp
+                    self.stamps.note(p, offsets - <int32_t*>self.itemsets.data,
+                                     offsets[0] == <int32_t>n, self.line)
                     p = skip_blanks(token_end(p))
                     continue
                 if is_total(p, line_end):
@@ -223,6 +294,7 @@ cdef class Parser:
         self.read_trailer(p, line_end, total, quantities)
         offsets += offsets[0] != <int32_t>n
         offsets[0] = self.event_count = n
+        self.stamps.end_line(self.itemset_count, offsets - <int32_t*>self.itemsets.data, self.line)
         self.itemset_count = offsets - <int32_t*>self.itemsets.data
         self.sequence_count += 1
         (<int32_t*>self.sequences.data)[self.sequence_count] = self.itemset_count
@@ -258,6 +330,9 @@ cdef class Parser:
             while p[0] > 32 and p[0] != b"[" and p[0] != b"]":
                 p += 1
             name = text_of(token, p)
+            if p[0] != b"[" and name[-1:] in (")", "}") and valued_otherwise(name):
+                self.fail(f"{shown(token)} looks like an item with a value. Write item[utility], "
+                          "or put a name that is spelled so in double quotes")
             if p == token or token[0] == b"#":
                 self.fail(f"expected an item, -1 or -2, but found {shown(token)}")
             if token[0] == b"-" and is_digit(token[1]):
@@ -320,7 +395,7 @@ cdef class Parser:
         while p < line_end and p[0] != b"#":
             if not is_total(p, line_end):
                 self.fail(f"expected the end of the line after -2, but found {shown(p)}")
-            is_sum = p[0] == b"S"
+            is_sum = p[0] != b"N"
             begin = skip_blanks(<text_t>memchr(p, 58, line_end - p) + 1)
             p = read_decimal(begin, &stated)
             if p == begin or not is_break(p[0]):
@@ -338,6 +413,16 @@ cdef class Parser:
     @property
     def has_utilities(self):
         return self.first_bare == 0
+
+    def times(self):
+        """The ticks and their number of decimals; or why there are none; or None."""
+        cdef Stamps stamps = self.stamps
+        if stamps.count and stamps.first_bare:
+            stamps.fail(stamps.first_bare, "an itemset has no time, though others do")
+        if stamps.fault is not None:
+            return f"{self.source}, {stamps.fault}"
+        if stamps.count:
+            return stamps.ticks.view(stamps.count, sizeof(int64_t), "q"), stamps.digits
 
     def finish(self):
         """Items, utilities, itemset offsets, sequence offsets, and the names or None."""
@@ -392,8 +477,15 @@ cdef inline text_t read_digits(text_t p, uint64_t* out) noexcept:
 
 
 cdef inline bint is_total(text_t p, text_t line_end) noexcept:
+    """`SUtility:`, or as other programs spell it, `Utility:`, `NSUtility:` or in lower case."""
+    cdef const char* word = b"utility:"
+    cdef int i
     p += p[0] == b"N"
-    return line_end - p >= 9 and memcmp(p, b"SUtility:", 9) == 0
+    p += p[0] | 32 == b"s"
+    for i in range(8):
+        if p + i >= line_end or p[i] | 32 * (i < 7) != word[i]:
+            return False
+    return True
 
 
 cdef inline text_t read_decimal(text_t begin, double* out) noexcept:

@@ -7,6 +7,7 @@ import io
 from sumu.base.errors import InputError, warn
 from sumu.base.events import Events
 from sumu.base.items import is_plain_integer
+from sumu.base.times import Clock
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -75,4 +76,6 @@ def read_cspade(blocks: Iterable[bytes], name: str, units: dict[str, float] | No
         sequence_offsets,
         names,
         np.unique(owners).tolist(),
+        times[order[itemset_offsets[:-1]]],
+        Clock(0, False),
     )

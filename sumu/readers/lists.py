@@ -21,12 +21,13 @@ if TYPE_CHECKING:
 def flatten(sequences: Iterable[Iterable[Any]], sequence_ids: Iterable[Any] | None) -> Events:
     items: list[Item] = []
     utilities, itemset_offsets, sequence_offsets = array("d"), array("q", [0]), array("q", [0])
+    sequences = _sequences_in(sequences)
     if not _is_list(sequences):
         raise InputError(f"expected a list of sequences, not {sequences!r:.60}")
     for number, sequence in enumerate(sequences):
-        if not _is_list(sequence):
+        if not _is_list(sequence) or _frame_columns(sequence):
             raise InputError(f"sequence {number} must be a list of itemsets, not {sequence!r:.60}")
-        for position, itemset in enumerate(sequence):
+        for position, itemset in enumerate(_cells(sequence)):
             try:
                 for item, utility in _events(itemset):
                     items.append(as_item(item))
@@ -54,8 +55,9 @@ def _is_list(value: object) -> bool:
 
 
 def _events(itemset: Any) -> Iterable[tuple[Any, Any]]:
-    if isinstance(itemset, Mapping):
-        return itemset.items()
+    is_labelled = hasattr(itemset, "iloc") and itemset.index.dtype.kind == "O"  # a Series by item
+    if isinstance(itemset, Mapping) or is_labelled:
+        return list(itemset.items())
     if not _is_list(itemset):
         return [(itemset, 1)]
     if isinstance(itemset, tuple) and len(itemset) == 2 and isinstance(itemset[1], int | float):
@@ -76,3 +78,58 @@ def _utility(item: object, utility: object) -> float:
             f"the utility of {item!r} is {utility!r:.60}; it must be a finite number, not negative"
         )
     return real(utility)
+
+
+def _frame_columns(value: Any) -> list[Any] | None:
+    """The column names of a pandas, polars or Arrow table; None for anything else."""
+    if hasattr(value, "collect_schema"):
+        return list(value.collect_schema().names())
+    if hasattr(value, "column_names") or (hasattr(value, "columns") and hasattr(value, "iloc")):
+        return list(value.column_names if hasattr(value, "column_names") else value.columns)
+    return None
+
+
+def _cells(column: Any) -> Any:
+    """A column of polars or Arrow as a list; anything else as it is."""
+    if hasattr(column, "to_pylist"):
+        return column.to_pylist()
+    return column.to_list() if hasattr(column, "to_list") else column
+
+
+def _column_of(frame: Any, name: Any) -> Any:
+    lazy = hasattr(frame, "collect_schema")
+    return _cells(frame.lazy().select(name).collect()[name] if lazy else frame[name])
+
+
+def _sequences_in(container: Any) -> Any:
+    """A frame or an array of one column holds a sequence in each cell."""
+    names = _frame_columns(container)
+    if names is not None:
+        cells = _column_of(container, names[0]) if len(names) == 1 else [None]
+        if all(map(_is_list, cells)):
+            return cells
+        raise InputError(
+            "expected a list of sequences, or one column of them, not a table with the columns "
+            f"{', '.join(map(repr, names[:9]))}. Read it with SequenceDatabase.from_frame; if each "
+            "row is a sequence, pass wide=True"
+        )
+    is_column = getattr(container, "shape", ())[1:] == (1,)
+    if is_column and any(_is_list(row[0]) for row in container):
+        return container[:, 0]
+    return _cells(container)
+
+
+def listed_patterns(patterns: Any) -> Iterable[Any]:
+    """The patterns of a list, or of a frame that a result became."""
+    names = _frame_columns(patterns)
+    if names is not None:
+        name = next((n for n in ("itemsets", "pattern") if n in names), None)
+        if name is None and len(names) != 1:
+            raise InputError("a frame of patterns needs a column named 'pattern' or 'itemsets'")
+        cells = _column_of(patterns, names[0] if name is None else name)
+        if name == "itemsets" and any(isinstance(cell, str) for cell in cells):  # through CSV
+            return listed_patterns(patterns[["pattern"]] if "pattern" in names else None)
+        return list(cells)
+    if not _is_list(patterns) or hasattr(patterns, "itemsets"):
+        raise InputError(f"expected a list of patterns, not {patterns!r:.60}")
+    return list(_cells(patterns))

@@ -27,6 +27,8 @@ class TableOptions(Options):
     quantity: str | None = option(
         "COLUMN", "multiplied by the price, or by the utility table", default=None)
     price: str | None = option("COLUMN", "the value of one unit", default=None)
+    group: str | None = option(
+        "COLUMN", "a label for each sequence; adds figures for each label", default=None)
     utility_table: FilePath | Mapping[Item, float] | None = option(
         "FILE", "each item's unit utility; the input then holds quantities", default=None)
     period: str | float | None = option(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from sumu.base.errors import counted, warn
 from sumu.base.events import Events
+from sumu.base.times import Clock
 from sumu.readers._parse import Parser
 
 TYPE_CHECKING = False
@@ -37,7 +38,9 @@ def read_spmf(blocks: Iterable[bytes], name: str, units: dict[str, float] | None
         )
     if parser.titles:
         items, names = _titled(items, names, parser.titles)
-    return Events(items, utilities, itemset_offsets, sequence_offsets, names)
+    times = parser.times()
+    ticks, clock = (times[0], Clock(times[1], False)) if isinstance(times, tuple) else (None, times)
+    return Events(items, utilities, itemset_offsets, sequence_offsets, names, None, ticks, clock)
 
 
 def _titled(

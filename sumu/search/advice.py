@@ -1,4 +1,4 @@
-"""What to change when a search finds nothing."""
+"""What to change when a search finds nothing, or does not end."""
 
 from __future__ import annotations
 
@@ -8,6 +8,21 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from sumu.search.hints import Database
     from sumu.search.query import Query
+
+CONSTRAINTS = (
+    "min_length", "max_length", "max_gap", "min_wait", "max_wait", "max_span", "require",
+    "exclude", "ends_with", "no_repeats",
+)  # fmt: skip
+
+
+def advice_for_hopeless(query: Query, share: float, seconds: float) -> str:
+    limits = " or ".join(n for n in ("max_length", "max_gap") if n not in query.options)
+    return (
+        f"this search may take hours: after {seconds:.0f} s, about {share * 100:.2g}% is done. "
+        f"Raise minsup from {query.minsup:,}, or leave it out to get the lowest that can be "
+        f"finished; {limits and f'give {limits}; '}or set time_limit"
+        + (" to get the best patterns by then" if query.top_k or query.summary else "")
+    )
 
 
 def advice_for_empty(db: Database, query: Query, complete: bool) -> str:
@@ -30,10 +45,9 @@ def advice_for_empty(db: Database, query: Query, complete: bool) -> str:
         return "Raise the time limit, or raise minsup for a shorter search."
     changes = [f"lower minuo from {query.minuo:g}"] if query.minuo else []
     changes += [f"lower minsup from {query.minsup:,}"] if query.minsup > 1 else []
-    options = ("min_length", "max_length", "max_gap", "require", "exclude")
-    changes += [f"relax {option}" for option in options if getattr(query, option)]
-    changes += ["shorten the prefix"] if query.branches[0][1] else []
-    text = " or ".join(changes).capitalize() + "."
-    if query.minuo and not query.top_k:
+    changes += [f"relax {option}" for option in CONSTRAINTS if option in query.options]
+    changes += ["shorten the prefix"] if query.prefix else []
+    text = " or ".join(changes or ["check the utilities"]).capitalize() + "."
+    if query.minuo and not (query.top_k or query.summary):
         text += " With top_k in place of minuo, you get the best patterns there are."
     return text

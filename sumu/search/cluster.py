@@ -7,17 +7,19 @@ is used once and whole, so a worker's death costs only time.
 
 from __future__ import annotations
 
-import heapq
+import math
 import threading
 import time
 import uuid
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from sumu.base.encoding import join_batches
-from sumu.base.errors import InputError, missing_extra
-from sumu.search.cluster_tasks import Job, Outcome, search_branches, split
+from sumu.base.encoding import batch_bytes, join_batches
+from sumu.base.errors import InputError, missing_extra, warn
+from sumu.search.cluster_tasks import Job, Order, Outcome, forget, search_branches, split
+from sumu.search.run import Run
 
 try:
     import distributed
@@ -27,13 +29,15 @@ except ImportError as error:
 if TYPE_CHECKING:
     from collections.abc import Generator, Iterator
 
-    from sumu.base.hints import Batch, Branch
+    from sumu.base.hints import Batch, Branch, Floats
     from sumu.search.hints import Database
     from sumu.search.query import Query
     from sumu.writers.parts import Parts
 
 FIRST_SLICE, LONGEST_SLICE = 0.02, 0.5  # seconds; short at first, to spread the work quickly
 HELD_BYTES = 256 << 20  # beyond this much undelivered output, only the earliest work starts
+NO_WORKERS_PATIENCE = 1.0  # seconds before saying so
+RESULT_PATIENCE = 0.5  # seconds to wait for a result at one time
 
 
 def connect(address: str) -> Any:
@@ -57,69 +61,136 @@ class Task:
     branches: list[Branch]
     share: float  # of the whole search, as far as anyone knows
     seconds: float
+    sends_data: bool = False
+    worker: str | None = None
     future: Any = None
     outcome: Outcome | None = None
 
 
-class ClusterRun:
-    """Yields a search's batches in the same order as a local run."""
+class Cluster:
+    """Starts searches on a client's workers, which get the database once for all of them."""
 
-    def __init__(self, db: Database, query: Query, client: Any) -> None:
+    def __init__(self, db: Database, client: Any) -> None:
         if not isinstance(client, distributed.Client):
             raise InputError(f"client must be a dask.distributed Client, not {client!r:.60}")
-        self.db, self.query, self.client = db, query, client
-        self.candidates = 0
-        self.progress = 0.0
-        self.complete = False
-        self.parts: Parts | None = None
-        self.tasks = [Task(query.branches, 1.0, FIRST_SLICE)]
-        self.slots, self.slots_checked = 1, 0.0
-        self.leaders: list[float] = []
-        self.searched = 0
+        if client.asynchronous or getattr(client, "_asynchronous", False):
+            raise InputError(
+                "client is asynchronous, but mining waits for its results: make one with "
+                "Client(address), without asynchronous=True, and use it from another thread"
+            )
+        if client.status != "running":
+            raise InputError(f"the Dask client is {client.status}")
+        self.db, self.client, self.token = db, client, uuid.uuid4().hex
+        self.parts: Parts | None = None  # if set, the workers write the patterns themselves
+        self._data: Any = None
+        self._workers: set[str] = set()
+        self._slots, self._checked = 0, -math.inf
+        self._idle_since: float | None = time.monotonic()
+
+    def start(
+        self, query: Query, deadline: float, threshold: float = 0, cover: Floats | None = None
+    ) -> Run:
+        return ClusterRun(self, query, deadline, threshold, cover)
+
+    @property
+    def data(self) -> Any:
+        """The database as a task's result, which Dask makes again if every worker loses it."""
+        if self._data is None:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                self._data = self.client.submit(Job, self.db, key=f"sumu-data-{self.token}")
+        return self._data
+
+    def slots(self) -> int:
+        """The workers' threads. Workers come and go, so this looks again every second."""
+        now = time.monotonic()
+        if now > self._checked + (1 if self._slots else 0.1):
+            threads, self._checked = self.client.nthreads(), now
+            self._check_versions(set(threads) - self._workers)
+            self._slots = sum(threads.values())
+            if not threads and self._idle_since and now > self._idle_since + NO_WORKERS_PATIENCE:
+                address, self._idle_since = self.client.scheduler.address, None
+                warn(
+                    f"the Dask cluster has no workers; waiting for one. Start one with: "
+                    f"dask worker {address}",
+                    RuntimeWarning,
+                )
+            self._idle_since = now if threads else self._idle_since
+        return self._slots
+
+    def _check_versions(self, workers: set[str]) -> None:
+        def version() -> str:  # local, so that it is sent whole and needs no sumu there
+            try:
+                return str(__import__("sumu").__version__)
+            except ImportError:
+                return "missing"
+
+        found = (
+            self.client.run(version, workers=list(workers), on_error="ignore") if workers else {}
+        )
+        for worker, theirs in found.items():
+            if theirs != version():
+                raise InputError(
+                    f"sumu is {theirs} on the worker {worker}, but version {version()} here; "
+                    "install the same version on every machine"
+                )
+        self._workers |= set(found)
+
+    def close(self) -> None:
+        if self._data is not None and self.client.status == "running":
+            self.client.cancel([self._data])
+            with suppress(OSError, KeyError):
+                self.client.run(forget, self.token, on_error="ignore")
+        self._data = None
+
+
+class ClusterRun(Run):
+    """Yields a search's batches in the same order as a local run."""
+
+    def __init__(self, cluster: Cluster, *details: Any) -> None:
+        super().__init__(*details)
+        self.cluster, self.client = cluster, cluster.client
+        self.order = Order(cluster.token, uuid.uuid4().hex, self.query, self.cover)
+        self.tasks = [Task(self.query.branches, 1.0, FIRST_SLICE, sends_data=True)]
+        self.searched = self.slots = 0
         self.finished = threading.Event()
 
     def batches(self) -> Generator[Batch]:
-        deadline = time.monotonic() + (self.query.time_limit or float("inf"))
-        # As a task's result, the job reaches each worker once, and is made again if all lose it.
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
-            job = self.client.submit(Job, self.db, self.query, key=f"sumu-job-{uuid.uuid4().hex}")
         try:
-            while self.tasks and time.monotonic() < deadline:
-                self._submit(job)
+            while self.tasks and time.monotonic() < self.deadline:
+                self._submit()
                 self._collect()
                 yield from self._deliver(in_order=True)
                 yield join_batches([])  # lets the reader report progress
             self.complete = not self.tasks
-            yield from self._deliver(in_order=False)
         finally:
             if self.client.status == "running":
-                self.client.cancel([job, *self._running()])
+                self.client.cancel(self._running())
+
+    def leftovers(self) -> Iterator[Batch]:
+        return self._deliver(in_order=False)
 
     def _running(self) -> list[Any]:
         return [task.future for task in self.tasks if task.future is not None]
 
-    def _submit(self, job: Any) -> None:
+    def _submit(self) -> None:
         """Keep two tasks for each worker thread on their way, the earliest first."""
-        if time.monotonic() > self.slots_checked + 1:
-            self.slots = max(1, sum(self.client.nthreads().values()))
-            self.slots_checked = time.monotonic()
+        self.slots, parts = self.cluster.slots(), self.cluster.parts
         free = 2 * self.slots - len(self._running())
-        held = sum(sum(map(len, task.outcome.batch)) for task in self.tasks if task.outcome)
-        k = self.query.rising_top_k
-        minuo = max(self.query.minuo, self.leaders[0] if len(self.leaders) == k else 0)
-        drafts = self.parts and self.parts.drafts
+        held = sum(batch_bytes(task.outcome.batch) for task in self.tasks if task.outcome)
         for task in self.tasks[: 1 if held > HELD_BYTES else None]:
             if free > 0 and task.future is None and task.outcome is None:
                 free -= 1
                 task.future = self.client.submit(
-                    search_branches, job, task.branches, minuo, task.seconds, drafts,
-                    key=f"sumu-search-{uuid.uuid4().hex}",
+                    search_branches, self.cluster.data if task.sends_data else None, self.order,
+                    task.branches, self.threshold, task.seconds, parts and parts.drafts,
+                    key=f"sumu-search-{uuid.uuid4().hex}", workers=task.worker and [task.worker],
+                    allow_other_workers=task.worker is not None,
                 )  # fmt: skip
                 task.future.add_done_callback(lambda _: self.finished.set())
 
     def _collect(self) -> None:
-        self.finished.wait(0.2)
+        self.finished.wait(max(min(0.1, self.deadline - time.monotonic()), 0))
         self.finished.clear()
         waiting = sum(task.outcome is None for task in self.tasks)
         tasks = []
@@ -127,8 +198,15 @@ class ClusterRun:
             tasks.append(task)
             if task.future is None or not task.future.done():
                 continue
-            outcome = task.outcome = task.future.result()
+            try:
+                outcome = task.future.result(timeout=RESULT_PATIENCE)
+            except (TimeoutError, distributed.TimeoutError):
+                continue  # its worker has just died, and Dask runs it again
             task.future = None
+            if isinstance(outcome, str):  # that worker does not have the database yet
+                task.worker, task.sends_data = outcome, True
+                continue
+            task.outcome = outcome
             self._note(outcome)
             pieces, seconds = follow_ups(outcome.rest, task.seconds, waiting - 1, self.slots)
             waiting += len(pieces) - 1
@@ -139,18 +217,17 @@ class ClusterRun:
     def _note(self, outcome: Outcome) -> None:
         self.searched += outcome.candidates
         self.candidates = outcome.root_candidates + self.searched
-        if k := self.query.rising_top_k:
-            for occupancy in memoryview(outcome.batch[3]).cast("d"):
-                push = heapq.heappush if len(self.leaders) < k else heapq.heappushpop
-                push(self.leaders, occupancy)
+        self.doubt = max(self.doubt, outcome.doubt)
 
     def _deliver(self, in_order: bool) -> Iterator[Batch]:
+        """The reader of a top-k search sorts what it gets, so that need not wait its turn."""
+        if self.query.rising_top_k:
+            done = [task.outcome.batch for task in self.tasks if task.outcome]
+            self.tasks = [task for task in self.tasks if not task.outcome]
+            yield from done
         while self.tasks and (self.tasks[0].outcome or not in_order):
-            outcome = self.tasks[0].outcome
-            if self.tasks[0].future is not None:
-                self.tasks[0].future.cancel()
-            del self.tasks[0]
-            if outcome and outcome.draft and self.parts:
-                self.parts.accept(outcome.draft, outcome.patterns)
+            outcome = self.tasks.pop(0).outcome
+            if outcome and outcome.draft and self.cluster.parts:
+                self.cluster.parts.accept(outcome.draft, outcome.patterns)
             elif outcome:
                 yield outcome.batch

@@ -8,31 +8,48 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from sumu._core import Search, Tree
 from sumu.base.encoding import batch_size, join_batches
+from sumu.engine._batches import best
 
 if TYPE_CHECKING:
-    from sumu.base.hints import Batch, Branch
+    from sumu.base.hints import Batch, Branch, Floats
     from sumu.search.hints import Database
     from sumu.search.query import Query
 
 MAX_OUTPUT_BYTES = 4 << 20  # of steps, from one task
+ABANDONED = 600  # seconds after which a job whose client has died is dropped
 
 
 class Job:
-    """A database and a query. Each worker gets it once, and builds the tree's root once."""
+    """A database, and the tree of the latest search in it."""
 
-    def __init__(self, db: Database, query: Query) -> None:
-        self.db, self.query = db, query
+    def __init__(self, db: Database) -> None:
+        self.db, self.used = db, time.monotonic()
         self._lock = threading.Lock()
-        self._tree: Tree | None = None
+        self._built: tuple[str, Tree] | None = None
 
-    def __reduce__(self) -> tuple[type[Job], tuple[Database, Query]]:
-        return Job, (self.db, self.query)
+    def __reduce__(self) -> tuple[type[Job], tuple[Database]]:
+        return Job, (self.db,)
 
-    @property
-    def tree(self) -> Tree:
+    def tree(self, order: Order) -> Tree:
         with self._lock:
-            self._tree = self._tree or Tree(self.db._store, self.query)
-            return self._tree
+            self.used = time.monotonic()
+            if self._built is None or self._built[0] != order.search:
+                self._built = order.search, Tree(self.db._store, order.query)
+            return self._built[1]
+
+
+# A worker keeps its jobs here, since Dask's active memory manager drops a replica whenever no task
+# happens to wait for it.
+_jobs: dict[str, Job] = {}
+
+
+class Order(NamedTuple):
+    """What all tasks of one search have in common."""
+
+    job: str
+    search: str
+    query: Query
+    cover: Floats | None
 
 
 class Outcome(NamedTuple):
@@ -42,15 +59,34 @@ class Outcome(NamedTuple):
     rest: list[Branch]
     candidates: int
     root_candidates: int
+    doubt: float
     seconds: float
 
 
+def forget(token: str) -> None:
+    _jobs.pop(token, None)
+
+
 def search_branches(
-    job: Job, branches: list[Branch], minuo: float, seconds: float, drafts: str | None
-) -> Outcome:
-    """The patterns come first in output order, and `rest` is all that follows them."""
-    tree, started = job.tree, time.perf_counter()
-    search = Search(tree, branches, minuo, job.query.rising_top_k, pause_after=seconds)
+    sent: Job | None, order: Order, branches: list[Branch], threshold: float, seconds: float,
+    drafts: str | None,
+) -> Outcome | str:  # fmt: skip
+    """The patterns come first in output order, and `rest` is all that follows them.
+
+    A worker that lacks the job returns its address instead.
+    """
+    for token, other in list(_jobs.items()):
+        if token != order.job and other.used < time.monotonic() - ABANDONED:
+            forget(token)
+    job = _jobs.get(order.job) if sent is None else _jobs.setdefault(order.job, sent)
+    if job is None:
+        from distributed import get_worker
+
+        return str(get_worker().address)
+    tree, started, k = job.tree(order), time.perf_counter(), order.query.rising_top_k
+    search = Search(
+        tree, branches, top_k=k, cover=order.cover, threshold=threshold, pause_after=seconds
+    )
     batches: list[Batch] = []
     size = 0
     while (batch := search.next_batch()) is not None:
@@ -58,20 +94,20 @@ def search_branches(
         size += len(batch[0])
         if size > MAX_OUTPUT_BYTES:
             search.pause()
-    batch, draft = join_batches(batches), None
-    if k := job.query.rising_top_k:
-        from sumu.engine._batches import best
-
-        batch = best(batch, k)
+    batch, draft = best(join_batches(batches), k) if k else join_batches(batches), None
     patterns = batch_size(batch)
     if drafts and patterns:
+        from sumu.writers.listing import Listing
         from sumu.writers.parts import write_draft
 
-        batch, draft = join_batches([]), write_draft(drafts, batches, job.db._vocabulary)
-    elapsed = time.perf_counter() - started
+        batch, draft = (
+            join_batches([]),
+            write_draft(drafts, Listing([(batch, {})], job.db._vocabulary)),
+        )
     return Outcome(
-        batch, draft, patterns, search.remainder(), search.candidates, tree.candidates, elapsed
-    )
+        batch, draft, patterns, search.remainder(), search.candidates, tree.candidates,
+        search.doubt, time.perf_counter() - started,
+    )  # fmt: skip
 
 
 def split(branches: list[Branch], pieces: int) -> list[list[Branch]]:

@@ -3,7 +3,8 @@
 from typing import Protocol
 
 from sumu.base.hints import Array, Floats
-from sumu.engine._cursor import Index
+from sumu.base.times import Clock
+from sumu.engine._index import Index
 from sumu.engine._store import Store
 from sumu.vocabulary import Vocabulary
 
@@ -11,6 +12,8 @@ from sumu.vocabulary import Vocabulary
 class Database(Protocol):
     _store: Store
     _vocabulary: Vocabulary
+    _clock: Clock | str | None
+    _groups: tuple[str, ...] | None
 
     def __len__(self) -> int: ...
     @property

@@ -7,48 +7,91 @@ import threading
 import time
 
 from sumu._core import Search, Tree
+from sumu.base.errors import SearchStopped
+from sumu.search.run import Run
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator
+    from collections.abc import Generator, Iterator
+    from typing import Any
 
-    from sumu.base.hints import Batch
+    from sumu.base.hints import Batch, Floats
     from sumu.search.hints import Database
     from sumu.search.query import Query
-    from sumu.writers.parts import Parts
+
+LEAST_ROOT_SECONDS = 0.3  # however short the limit, small data gets its first patterns
 
 
-class LocalRun:
-    """Yields a search's batches in order. The calling thread is one of the searchers."""
+class Local:
+    """Starts searches on this machine. Those of one query share its tree."""
 
-    def __init__(self, db: Database, query: Query, visitor: object = None) -> None:
-        self.db, self.query, self.visitor = db, query, visitor
-        self.candidates = 0
-        self.progress = 0.0
-        self.complete = False
-        self.parts: Parts | None = None  # a local run leaves all writing to its reader
+    def __init__(self, db: Database, visitor: object = None) -> None:
+        self.db, self.visitor = db, visitor
+        self._built: tuple[Query, Tree] | None = None
+
+    def tree(self, query: Query, deadline: float) -> Tree | None:
+        """None if there was no time to build it."""
+        if self._built is None or self._built[0] is not query:
+            self._built = None
+            try:
+                seconds = max(deadline - time.monotonic(), LEAST_ROOT_SECONDS)
+                self._built = query, Tree(self.db._store, query, seconds)
+            except SearchStopped:
+                return None
+        return self._built[1]
+
+    def start(
+        self, query: Query, deadline: float, threshold: float = 0, cover: Floats | None = None
+    ) -> Run:
+        return LocalRun(self, query, deadline, threshold, cover)
+
+    def close(self) -> None:
+        self._built = None
+
+
+class LocalRun(Run):
+    """The calling thread is one of the searchers."""
+
+    def __init__(self, local: Local, *details: Any) -> None:
+        super().__init__(*details)
+        self.local = local
+        self.search: Search | None = None
 
     def batches(self) -> Generator[Batch]:
         query = self.query
-        started = time.monotonic()
-        tree = Tree(self.db._store, query)
-        limit = query.time_limit and query.time_limit - (time.monotonic() - started)
-        search = Search(
-            tree, query.branches, query.minuo, query.rising_top_k, limit, visitor=self.visitor
-        )
+        tree = self.local.tree(query, self.deadline)
+        if tree is None:
+            return
+        try:
+            search = self.search = Search(
+                tree, query.branches, top_k=query.rising_top_k, cover=self.cover,
+                seconds=self.deadline - time.monotonic(), threshold=self.threshold,
+                visitor=self.local.visitor,
+            )  # fmt: skip
+        except SearchStopped:
+            return
         helpers = Helpers(search)
         try:
             helpers.start(query.threads - 1)
             while (batch := search.next_batch()) is not None:
-                self.progress = search.progress
+                self._note(tree, search)
                 yield batch
+                search.seed(self.threshold)
         finally:
             helpers.stop()
-            self.candidates = tree.candidates + search.candidates
+            self._note(tree, search)
         if helpers.errors:
             raise helpers.errors[0]
         self.complete = search.complete
-        yield from iter(search.leftovers, None)
+
+    def _note(self, tree: Tree, search: Search) -> None:
+        self.progress, self.doubt = search.progress, search.doubt
+        self.candidates = tree.candidates + search.candidates
+        self.effort = tree.effort + search.effort
+
+    def leftovers(self) -> Iterator[Batch]:
+        search, self.search = self.search, None
+        return iter(()) if search is None else iter(search.leftovers, None)
 
 
 class Helpers:

@@ -10,7 +10,9 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
     from typing import Any
 
-    from sumu.base.hints import Item, PatternLike, Threshold
+    from sumu.base.hints import Duration, Item, PatternLike, Threshold
+
+MEASURES = ("utility", "confidence", "lift", "occurrences", "duration")
 
 # fmt: off
 
@@ -20,17 +22,35 @@ class MatchOptions(Options):
 
     max_gap: int | None = option(
         "G", "successive itemsets match at most G apart; 1 is contiguous", default=None, type=int)
+    max_wait: Duration | None = option(
+        "D", "most time between successive itemsets: 90s, 30m, 12h, 7d, 2w", default=None)
+    min_wait: Duration | None = option("D", "least time between successive itemsets", default=None)
+    max_span: Duration | None = option(
+        "D", "most time from the first itemset to the last", default=None)
+
+
+class MeasureOptions(Options):
+    measures: str | Iterable[str] | None = option(
+        "A,B", "add the columns utility, confidence, lift, occurrences or duration", default=None)
+
+
+class ScoreOptions(MatchOptions, MeasureOptions):
+    """What `score` takes."""
 
 
 class SearchOptions(MatchOptions):
     """What every door takes."""
 
     minsup: Threshold | None = option(
-        "N", "least support: a count (70) or a share (0.025, 2.5%)", default=None, kw_only=False)
+        "N", "least support: a count (70) or a share (2.5%); default: what ten seconds allow",
+        default=None, kw_only=False)
     minuo: Threshold | None = option(
         "X", "least utility occupancy, from 0 to 1", default=None, kw_only=False)
     top_k: int | None = option(
-        "K", "only the K patterns of highest occupancy, best first", default=None, type=int)
+        "K", "only the K patterns of highest occupancy (default: 20, without minuo)",
+        default=None, type=int)
+    summary: int | None = option(
+        "K", "up to K patterns that together explain the most", default=None, type=int)
     closed: bool = option("", "drop patterns inside another of equal support", default=False)
     maximal: bool = option("", "drop patterns inside any other", default=False)
     min_length: int | None = option(
@@ -43,6 +63,8 @@ class SearchOptions(MatchOptions):
         "ITEM", "an item that they must not hold, or several", default=None, action="append")
     prefix: PatternLike | None = option(
         "PATTERN", "only patterns that start so: '{a, b} -> {c}'", default=None)
+    ends_with: Item | None = option("ITEM", "an item that the last itemset holds", default=None)
+    no_repeats: bool = option("", "no item in two successive itemsets", default=False)
     time_limit: float | None = option(
         "SECONDS", "stop then, and keep the best that was found", default=None, type=float)
     max_patterns: int | None = option("N", "stop after N patterns", default=None, type=int)
@@ -52,7 +74,7 @@ class SearchOptions(MatchOptions):
         "N", "default: every core that the process may use", default=None, type=int)
 
 
-class MiningOptions(SearchOptions):
+class MiningOptions(SearchOptions, MeasureOptions):
     """What `mine` and `stream` take."""
 
     progress: Callable[[float, int], object] | None = option(

@@ -3,67 +3,119 @@
 from __future__ import annotations
 
 import os
+from collections import namedtuple
 
 from sumu import _core
 from sumu.base.checks import choice, minsup_count, minuo_share, optional_whole, positive
 from sumu.base.errors import InputError, warn
-from sumu.base.notation import items_of, itemsets_of
+from sumu.base.items import as_item
+from sumu.base.notation import items_of, itemsets_of, readable
+from sumu.base.resources import usable_cores
+from sumu.base.times import duration_ticks, need_clock
+from sumu.search.options import MEASURES, SearchOptions
 from sumu.search.variants import VARIANTS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
+    from typing import Any
 
     from sumu.base.hints import Branch, Item
     from sumu.search.hints import Database
-    from sumu.search.options import SearchOptions
+    from sumu.search.options import MatchOptions
+
+DEFAULT_TOP_K = 20
+
+# Each is None or a whole number; the last three in the database's ticks.
+Limits = namedtuple("Limits", "max_gap min_wait max_wait max_span")
 
 
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+def limits_of(db: Database, options: MatchOptions) -> Limits:
+    limits = Limits(
+        optional_whole("max_gap", options.max_gap),
+        *(
+            None
+            if (value := getattr(options, name)) is None
+            else duration_ticks(name, value, db._clock, up=name == "min_wait")
+            for name in Limits._fields[1:]
+        ),
+    )
+    if options.min_wait is not None and options.max_wait is not None:
+        fine = need_clock("min_wait", db._clock)._replace(digits=40)
+        least, most = (duration_ticks("", d, fine) for d in (options.min_wait, options.max_wait))
+        if least > most:
+            raise InputError(
+                f"min_wait {options.min_wait} is greater than max_wait {options.max_wait}"
+            )
+    return limits
+
+
+def measures_of(db: Database, given: str | Iterable[str] | None) -> tuple[str, ...]:
+    if isinstance(given, str):
+        given = [name.strip() for name in given.split(",")]
+    elif not hasattr(given, "__iter__"):
+        given = [] if given is None else [str(given)]
+    names = tuple(dict.fromkeys(choice("each of measures", n, MEASURES) for n in given or ()))
+    if "duration" in names:
+        need_clock("the measure duration", db._clock)
+    return names
 
 
 class Query:
     """What to search for. Holds no data, so that it is cheap to send to a cluster."""
 
     def __init__(self, db: Database, options: SearchOptions) -> None:
-        minuo = options.minuo
-        if minuo is None and options.top_k is None:
-            raise InputError("give minuo, such as 0.1, or ask for the best patterns with top_k")
-        self.minsup = minsup_count(options.minsup, len(db))
-        self.minuo = 0.0 if minuo is None else minuo_share(minuo)
+        self.finds_minsup = options.minsup is None
+        self.minsup = 1 if self.finds_minsup else minsup_count(options.minsup, len(db))
+        self.minuo = 0.0 if options.minuo is None else minuo_share(options.minuo)
         self.variant = choice("variant", options.variant, VARIANTS)
-        self.strategies = VARIANTS[options.variant]
         cores = usable_cores()
         self.threads = min(optional_whole("threads", options.threads) or cores, max(64, 4 * cores))
         self.top_k = optional_whole("top_k", options.top_k)
+        self.summary = optional_whole("summary", options.summary)
+        if options.minuo is None and not (self.top_k or self.summary):
+            self.top_k = DEFAULT_TOP_K
+        # The paper's bounds know nothing of gains, so a summary always takes those of `auto`.
+        self.strategies = VARIANTS["auto" if self.summary else self.variant]
         self.min_length = optional_whole("min_length", options.min_length)
         self.max_length = optional_whole("max_length", options.max_length)
-        self.max_gap = optional_whole("max_gap", options.max_gap)
+        self.limits = limits_of(db, options)
         self.closed, self.maximal = bool(options.closed), bool(options.maximal)
-        self.time_limit = (
-            None if options.time_limit is None else positive("time_limit", options.time_limit)
-        )
+        self.no_repeats = bool(options.no_repeats)
+        limit = options.time_limit
+        self.time_limit = None if limit is None else positive("time_limit", limit)
         self.max_patterns = optional_whole("max_patterns", options.max_patterns)
+        self.measures = measures_of(db, getattr(options, "measures", None))
 
+        last = [] if options.ends_with is None else [str(as_item(options.ends_with))]
         required, excluded = _distinct(options.require), _distinct(options.exclude)
         start = [] if options.prefix is None else itemsets_of(options.prefix)
-        self._check_combination(required, excluded)
-        self.require = _codes(db, "required", required)
+        self._check_combination(required, last, excluded)
+        self.require = _codes(db, "required", dict.fromkeys(last + required))
+        self.ends_with = self.require[0] if last else -1
         self.exclude = _codes(db, "excluded", excluded)
         _codes(db, "prefix", [item for items in start for item in items])
-        steps = tuple(db._vocabulary.encode(start))
-        self.branches: list[Branch] = [(steps[:-1], steps[-1:] or None)]
+        self.prefix = tuple(db._vocabulary.encode(start))
 
-        self.prefix_length = len(steps)
-        self.by_dominance = self.condensed and not (self.max_gap or self.max_length)
-        self.screening = False
+        # Why these bar the longer pattern that pruning relies on: docs/bounds.md.
+        unbarred = self.condensed and not self.no_repeats and set(self.limits) == {None}
+        self.by_dominance = unbarred and not self.max_length
+        self.screening = unbarred and bool(self.top_k)
 
         kernels = _core.kernels()
         self.kernel = choice("SUMU_KERNEL", os.environ.get("SUMU_KERNEL") or kernels[0], kernels)
         self.stress = os.environ.get("SUMU_STRESS", "").split(",")
+
+        # What shapes the result, in forms that JSON can hold and that `mine` takes again.
+        shaping = SearchOptions._declared.keys() - {"minsup", "variant", "threads"}
+        written = {name: _as_written(value) for name, value in options._given(shaping).items()}
+        written |= {"minuo": self.minuo, "top_k": self.top_k, "prefix": readable(start)}
+        written |= {"require": required, "exclude": excluded, "measures": list(self.measures)}
+        self.options = {k: v for k, v in sorted(written.items()) if v not in (None, [], "")}
+
+    @property
+    def branches(self) -> list[Branch]:
+        return [(self.prefix[:-1], self.prefix[-1:] or None)]
 
     @property
     def condensed(self) -> bool:
@@ -73,22 +125,41 @@ class Query:
     def rising_top_k(self) -> int | None:
         """The k whose k-th occupancy may become the threshold.
 
-        Not with condensing: a pattern of low occupancy can still remove one that it contains.
+        Not if condensing comes after the search: a pattern of low occupancy can still remove one
+        that it contains.
         """
-        return None if self.condensed else self.top_k
+        return None if self.condensed and not self.screening else self.top_k
 
-    def _check_combination(self, required: list[str], excluded: list[str]) -> None:
-        for item in required:
-            if item in excluded:
-                raise InputError(f"item {item!r} is in both require and exclude")
+    def but(self, **changes: Any) -> Query:
+        other = Query.__new__(Query)
+        vars(other).update(vars(self), **changes)
+        return other
+
+    def _check_combination(self, required: list[str], last: list[str], excluded: list[str]) -> None:
+        for name, items in ("require", required), ("ends_with", last):
+            for item in items:
+                if item in excluded:
+                    raise InputError(f"item {item!r} is in both {name} and exclude")
         if self.max_length and (self.min_length or 1) > self.max_length:
             raise InputError(
                 f"min_length {self.min_length} is greater than max_length {self.max_length}"
             )
-        if self.max_length and len(required) > self.max_length:
+        if self.max_length and (count := len({*required, *last})) > self.max_length:
+            raise InputError(f"require names {count} items, but max_length is {self.max_length}")
+        if self.summary and (self.top_k or self.condensed):
             raise InputError(
-                f"require names {len(required)} items, but max_length is {self.max_length}"
+                "a summary makes its own choice of patterns, and leaves out those that repeat "
+                "others, so it cannot go with top_k, closed or maximal"
             )
+
+
+def _as_written(value: Any) -> Any:
+    if hasattr(value, "total_seconds"):
+        return f"{value.total_seconds():.9f}".rstrip("0").rstrip(".") + "s"
+    if type(value) in (bool, int, float, str):
+        return value
+    is_whole = hasattr(value, "__index__") and not hasattr(value, "__len__")
+    return int(value) if is_whole and "time" not in type(value).__name__ else str(value)
 
 
 def _distinct(items: Item | Iterable[Item] | None) -> list[str]:
@@ -101,6 +172,6 @@ def _codes(db: Database, role: str, items: Iterable[Item]) -> list[int]:
     for item in items:
         code = db._vocabulary.code_of(item)
         if code is None:
-            warn(f"the {role} item {item!r} does not occur in the data")
+            warn(f"the {role} item {db._vocabulary.absence(item)}")
         codes.append(-1 if code is None else code)
     return codes

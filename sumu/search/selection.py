@@ -1,44 +1,166 @@
-"""What happens to a search's batches before the user sees them."""
+"""Answers that need the whole of a search: condensed patterns, and the best k."""
 
 from __future__ import annotations
 
-from sumu.base.encoding import batch_size, join_batches
+import math
+import time
+
+from sumu.base.encoding import batch_bytes, batch_size, join_batches
+from sumu.engine._batches import best, condense, in_order
+from sumu.search.holding import held
+from sumu.search.scouting import Scouting
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
+    from collections.abc import Iterator
 
-    from sumu.base.hints import Batch
+    from sumu.base.hints import Batch, Columns, Floats
     from sumu.search.query import Query
+    from sumu.search.run import Run
+    from sumu.search.watching import Watcher
+
+CONDENSING_SECONDS = 1e-7  # about, for each byte of a batch; the search leaves that much time
+GRACE = 0.5  # seconds by which condensing may overrun the deadline
+UNSCREENED = 50  # times k: the beam's patterns to keep when most may yet be condensed away
+SORT_AFTER = 10_000  # patterns beyond 2 k
+TIE = 1 - 1e-9
 
 
-def selected(batches: Iterable[Batch], query: Query, items: int) -> Iterator[Batch]:
-    """Condense, then keep the top k. Without those options, batches pass straight through."""
-    if not (query.condensed or query.top_k):
-        yield from batches
-        return
-    from sumu.engine._batches import condense
+class Answer:
+    def __init__(self, batch: Batch, complete: bool, columns: Columns | None = None) -> None:
+        self.batch, self.complete, self.columns = batch, complete, columns or {}
 
+
+class Budget:
+    """When a search must give up: at a time, after an effort, or once it holds so many bytes.
+
+    One that is `all_or_nothing` has no use for an answer that is not complete.
+    """
+
+    def __init__(
+        self, deadline: float, effort: float = math.inf, size: float = math.inf,
+        all_or_nothing: bool = False,
+    ) -> None:  # fmt: skip
+        self.deadline, self.effort, self.size = deadline, effort, size
+        self.all_or_nothing = all_or_nothing
+
+
+def answer(watcher: Watcher, query: Query, budget: Budget, threshold: float = 0) -> Answer:
+    """`threshold` is an occupancy that the k-th pattern is known to reach."""
+    if not query.rising_top_k:
+        return _hold_all(watcher, query, budget)
+    leaders = Leaders(query.rising_top_k)
+    watcher.rescue = lambda: Answer(_finish(watcher, query, leaders.batch()), False)
+    complete, doubt = find_leaders(watcher, query, budget, leaders, threshold)
+    found = Answer(leaders.batch(), complete)
+    if doubt >= leaders.threshold * TIE:  # a leader may lie inside a pattern that was pruned
+        found = Answer(_finish(watcher, query, found.batch), False)
+        if complete:
+            watcher.is_one_search = False
+            again = _hold_all(watcher, query.but(screening=False), budget)
+            return again if again.complete else found
+    return found
+
+
+class Leaders:
+    """The best k of some patterns. Ties go to the higher support, then to the output order."""
+
+    def __init__(self, k: int) -> None:
+        self.k, self.threshold = k, 0.0
+        self._held: list[Batch] = []
+        self._count = 0
+
+    def add(self, batch: Batch) -> None:
+        if batch_size(batch):
+            self._held.append(batch)
+            self._count += batch_size(batch)
+            if self.k < SORT_AFTER or self._count > 2 * self.k:
+                self.batch()
+
+    def batch(self) -> Batch:
+        batch = best(in_order(join_batches(self._held)), self.k)
+        self._held, self._count = [batch], batch_size(batch)
+        if self._count == self.k:
+            self.threshold = memoryview(batch[3]).cast("d")[-1]
+        return batch
+
+
+def find_leaders(
+    watcher: Watcher, query: Query, budget: Budget, leaders: Leaders, threshold: float,
+    cover: Floats | None = None,
+) -> tuple[bool, float]:  # fmt: skip
+    """Returns whether the search was complete, and its doubt."""
+    run = watcher.start(query, budget.deadline, threshold, cover)
+    scouting = Scouting(watcher.local, run, leaders.k)
+    batches = watcher.follow(run)
+    try:
+        for batch in batches:
+            leaders.add(batch)
+            if watcher.effort > budget.effort:
+                break
+            while budget.effort == math.inf:  # the beam goes by the clock, so efforts would vary
+                before = max(run.threshold, leaders.threshold)
+                leaders.add(scouting.turn(before))
+                scouting.note_rise(before, leaders.threshold)
+                if not scouting.has_time:
+                    break
+            run.threshold = max(run.threshold, leaders.threshold * TIE)
+            if cover is None and leaders.threshold:
+                watcher.kth_occupancy = leaders.threshold
+    finally:
+        batches.close()
+        for batch in run.leftovers():
+            leaders.add(batch)
+    return run.complete and watcher.effort <= budget.effort, max(run.doubt, scouting.doubt)
+
+
+def _hold_all(watcher: Watcher, query: Query, budget: Budget) -> Answer:
+    run = watcher.start(query, budget.deadline)
+    strongest = Leaders(UNSCREENED * query.top_k) if query.top_k else None
+    if strongest:
+        watcher.rescue = lambda: Answer(_finish(watcher, query, strongest.batch()), False)
+    batch = join_batches(held(_within(watcher, run, budget, strongest), query))
+    complete = run.complete and watcher.effort <= budget.effort
+    if strongest and not complete:
+        return Answer(_finish(watcher, query, strongest.batch()), False)
+    if query.condensed and (complete or not budget.all_or_nothing):
+        seconds = max(budget.deadline - time.monotonic(), 0) + GRACE
+        batch, whole = condense(batch, len(watcher.db._vocabulary), not query.maximal, seconds)
+        complete &= whole
+    return Answer(best(batch, query.top_k) if query.top_k else batch, complete)
+
+
+def _within(
+    watcher: Watcher, run: Run, budget: Budget, strongest: Leaders | None
+) -> Iterator[Batch]:
+    """The run's batches, while the budget leaves room to condense them."""
+    scouting = strongest and Scouting(watcher.local, run, strongest.k)
+    batches, size = watcher.follow(run), 0
+    try:
+        for batch in batches:
+            yield batch
+            size += batch_bytes(batch)
+            end = time.monotonic() + size * CONDENSING_SECONDS * run.query.condensed
+            if (
+                end > budget.deadline + GRACE
+                or size > budget.size
+                or watcher.effort > budget.effort
+            ):
+                return
+            if strongest and scouting and budget.effort == math.inf:
+                strongest.add(best(batch, strongest.k))
+                strongest.add(scouting.turn(strongest.threshold))
+    finally:
+        batches.close()
+    for batch in run.leftovers():
+        size += batch_bytes(batch)
+        if time.monotonic() + size * CONDENSING_SECONDS > budget.deadline + GRACE:
+            return
+        yield batch
+
+
+def _finish(watcher: Watcher, query: Query, batch: Batch) -> Batch:
+    """The leaders among the few patterns of a search that was cut short."""
     if query.condensed:
-        batches = [condense(join_batches(batches), items, not query.maximal)[0]]
-    yield from [_best(batches, query.top_k)] if query.top_k else batches
-
-
-def _best(batches: Iterable[Batch], k: int) -> Batch:
-    """Ties keep the order of arrival, so the leaders can be picked again and again."""
-    from sumu.engine._batches import best
-
-    held: list[Batch] = []
-    count = 0
-    for batch in batches:
-        held.append(batch)
-        count += batch_size(batch)
-        if count > 2 * k + 10_000:
-            held, count = [best(join_batches(held), k)], k
-    return best(join_batches(held), k)
-
-
-def first(batch: Batch, count: int) -> Batch:
-    from sumu.engine._batches import take
-
-    return take(batch, range(count))
+        batch = condense(in_order(batch), len(watcher.db._vocabulary), not query.maximal, GRACE)[0]
+    return best(batch, query.top_k or 0)

@@ -1,9 +1,10 @@
 """What the views need of a result, which hands over to them. Imported only by type checkers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, Protocol
 
-from sumu.base.hints import Array, Floats, Ints, Itemsets
+from sumu.base.hints import Array, Columns, Floats, Ints, Itemsets
+from sumu.search.hints import Database
 
 
 class Row(Protocol):
@@ -15,7 +16,21 @@ class Row(Protocol):
     def occupancy(self) -> float: ...
 
 
+class Shown(Database, Protocol):
+    @property
+    def sequence_ids(self) -> Sequence[Any]: ...
+    @property
+    def times(self) -> Array | None: ...
+
+
 class Result(Protocol):
+    _columns: Columns
+    _is_ordered: bool
+
+    @property
+    def names(self) -> tuple[str, ...] | None: ...
+    @property
+    def length(self) -> Array: ...
     def __len__(self) -> int: ...
     def __iter__(self) -> Iterator[Row]: ...
     def __getitem__(self, key: Array) -> "Result": ...
@@ -24,6 +39,6 @@ class Result(Protocol):
     @property
     def occupancy(self) -> Floats: ...
     @property
-    def complete(self) -> bool: ...
+    def complete(self) -> bool | None: ...
     @property
     def stats(self) -> dict[str, Any]: ...

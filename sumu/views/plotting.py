@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import os
-import textwrap
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sumu.base.checks import whole
-from sumu.base.errors import InputError, counted, missing_extra
+from sumu.base.errors import InputError, missing_extra, warn
+from sumu.views.labels import labels
+from sumu.views.ranking import best_first, shown_first, title
 from sumu.writers.output import opened
 
 try:
+    from matplotlib import font_manager, rcParams
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, PercentFormatter
@@ -20,7 +23,7 @@ except ImportError as error:
     raise missing_extra("matplotlib", "plot") from error
 
 if TYPE_CHECKING:
-    from sumu.base.hints import FilePath
+    from sumu.base.hints import Array, FilePath
     from sumu.views.hints import Result
 
 FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
@@ -36,12 +39,15 @@ def image_format(file: FilePath) -> str:
 
 
 def plot(patterns: Result, file: FilePath | None, top: int) -> Figure:
-    order = np.lexsort((-patterns.support, -patterns.occupancy))
-    leaders = patterns[order[: whole("top", top)]]
-    figure = Figure(figsize=(13, max(4.8, 1.2 + 0.38 * len(leaders))), layout="constrained")
+    pick = shown_first if "coverage" in patterns._columns else best_first
+    leaders = patterns[pick(patterns, whole("top", top))]
+    names, fonts = _legible(labels([pattern.itemsets for pattern in leaders]))
+    heights = np.array([max(name.count("\n") + 1.6, 2.2) for name in names])  # in lines
+    figure = Figure(figsize=(13, max(4.8, 1.2 + 0.16 * heights.sum())), layout="constrained")
     cloud, bars = figure.subplots(1, 2, width_ratios=(1.25, 1))
     _draw_cloud(cloud, patterns, leaders)
-    _draw_leaders(bars, leaders)
+    _draw_leaders(bars, leaders, names, fonts, heights)
+    bars.set_title("the summary" if pick is shown_first else "highest occupancy")
     if file is not None:
         format = image_format(file)
         with opened(file) as out:
@@ -63,12 +69,14 @@ def _draw_cloud(axes: Axes, patterns: Result, leaders: Result) -> None:
         axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axes.xaxis.set_minor_formatter(NullFormatter())
     else:
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        if len(support) and support.max() - support.min() < 4:
+            axes.set_xlim(max(support.min() - 1.3, 0), support.max() + 1.3)
     axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     _number_leaders(axes, leaders)
-    title = counted(len(patterns), "pattern") + ("" if patterns.complete else " (incomplete)")
-    axes.set(title=title, xlabel="support (sequences)", ylabel="utility occupancy")
+    axes.set_title(title(len(patterns), patterns.complete))
+    axes.set(xlabel="support (sequences)", ylabel="utility occupancy")
     axes.spines[["top", "right"]].set_visible(False)
 
 
@@ -88,19 +96,48 @@ def _number_leaders(axes: Axes, leaders: Result) -> None:
             )
 
 
-def _draw_leaders(axes: Axes, leaders: Result) -> None:
-    names = [
-        textwrap.fill(f"{rank}. {pattern}", 52, max_lines=2, placeholder=" …")
-        for rank, pattern in enumerate(leaders, 1)
-    ]
-    bars = axes.barh(range(len(leaders)), leaders.occupancy, 0.65, color=LEADERS)
+def _legible(names: list[str]) -> tuple[list[str], list[str]]:
+    """The names, and font families that between them have their characters. A character that no
+    installed font has is spelled as its code point."""
+    families = list(rcParams["font.family"])
+    default = font_manager.findfont(font_manager.FontProperties(family=families))
+    missing = (
+        set(map(ord, "".join(names))) - {10} - font_manager.get_font(default).get_charmap().keys()
+    )
+    known = {entry.fname for entry in font_manager.fontManager.ttflist}
+    paths = (
+        known.union(font_manager.findSystemFonts()) if missing else set()
+    )  # its cache may be old
+    for path in sorted(paths, key=lambda p: ("Sans" not in p, "Bold" in p or "Obl" in p, p)):
+        if missing and "LastResort" not in path:
+            with suppress(OSError, RuntimeError, ValueError):
+                font = font_manager.get_font(path)
+                if found := missing & font.get_charmap().keys():
+                    if path not in known:
+                        font_manager.fontManager.addfont(path)
+                    families, missing = [*families, font.family_name], missing - found
+    if missing:
+        warn(
+            f"no installed font has {chr(min(missing))!r}, so the plot shows code points; install "
+            "one that has it, such as Noto Sans CJK",
+            RuntimeWarning,
+        )
+    spelled = {code: f"\\u{code:04x}" for code in missing}
+    return [name.translate(spelled) for name in names], families
+
+
+def _draw_leaders(
+    axes: Axes, leaders: Result, names: list[str], fonts: list[str], heights: Array
+) -> None:
+    places = np.cumsum(heights) - heights / 2
+    bars = axes.barh(places, leaders.occupancy, 1.4, color=LEADERS)
     axes.bar_label(
         bars, [f"{p.occupancy:.1%} in {p.support:,}" for p in leaders], padding=3, size=8
     )
-    axes.set_yticks(range(len(leaders)), names, fontsize=9, parse_math=False)  # $ stays $
-    axes.set_ylim(max(len(leaders), 6) - 0.4, -0.6)
+    axes.set_yticks(places, names, fontsize=9, family=fonts, parse_math=False)  # $ stays $
+    axes.set_ylim(max(heights.sum(), 13), 0)
     axes.set_xlim(0, 1.35 * leaders.occupancy.max(initial=0) or 1)
     axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter(PercentFormatter(1))
-    axes.set(title="highest occupancy", xlabel="utility occupancy")
+    axes.set(xlabel="utility occupancy")
     axes.spines[["top", "right"]].set_visible(False)

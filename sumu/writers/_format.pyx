@@ -1,7 +1,11 @@
 """Writing patterns and sequences as lines of text."""
+from cpython.array cimport array
+from cpython.conversion cimport PyOS_double_to_string
 from cpython.exc cimport PyErr_CheckSignals
+from cpython.mem cimport PyMem_Free
+from libc.math cimport INFINITY, fabs
 from libc.stdint cimport uint32_t, uint64_t
-from libc.string cimport memcmp, memcpy
+from libc.string cimport memcmp, memcpy, strlen
 
 from sumu.engine._found cimport Found, view_batch
 from sumu.engine._memory cimport as_bytes, capacity, release, reserve, reserve_zeroed
@@ -61,11 +65,27 @@ cdef inline char* write_share(char* p, double value) except NULL:
     return p
 
 
+cdef char* write_measure(char* p, double value, bytes missing) except NULL:
+    cdef char* text
+    if 0 <= value < 1e13 and value == <long long>value:
+        return write_count(p, <uint64_t>value)
+    if 0 < value < 1:
+        return write_share(p, value)
+    if not fabs(value) < INFINITY:
+        return <char*>memcpy(p, <char*>missing, len(missing)) + len(missing)
+    text = PyOS_double_to_string(value, b"g", 13, 0, NULL)
+    p = <char*>memcpy(p, text, strlen(text)) + strlen(text)
+    PyMem_Free(text)
+    return p
+
+
 cdef class Formatter:
     """Lays out a line as: start, items joined by `comma` and `arrow`, then the two numbers
-    after `middle` and `between`, and `end`. `label(code)` gives an item's text."""
+    after `middle` and `between`, any further columns, and `end`.
+    `label(code)` gives an item's text."""
     cdef object label
     cdef tuple leads
+    cdef bytes missing
     cdef dict long_tokens
     cdef Token* tokens     # three for each code: as an I-step, an S-step, the first step
     cdef char[3][32] glue
@@ -78,7 +98,7 @@ cdef class Formatter:
         cdef int i
         self.items, self.label, self.long_tokens = max(items, 0), label, {}
         self.leads = layout.comma, layout.arrow, layout.start
-        self.support_first = layout.support_first
+        self.support_first, self.missing = layout.support_first, layout.missing
         for i, text in enumerate((layout.middle, layout.between, layout.end)):
             self.glue_size[i] = min(len(text), 32)
             memcpy(self.glue[i], <char*>text, self.glue_size[i])
@@ -102,8 +122,18 @@ cdef class Formatter:
         memcpy(p, self.glue[i], 32)
         return p + self.glue_size[i]
 
-    def write(self, tuple batch not None, write):
-        """Pass the lines of a batch to `write`, a block at a time."""
+    cdef char* write_columns(self, char* p, list columns, size_t i) except NULL:
+        cdef bytes lead
+        cdef array values
+        for lead, values in columns:
+            p = <char*>memcpy(p, <char*>lead, len(lead)) + len(lead)
+            p = write_measure(p, values.data.as_doubles[i] if values.ob_descr.typecode == b"d"
+                              else values.data.as_longlongs[i], self.missing)
+        return p
+
+    def write(self, tuple batch not None, write, list columns not None):
+        """Pass the lines of a batch to `write`, a block at a time. Each of the `columns` is the
+        text before a number, and an array of the numbers."""
         cdef Found found
         cdef const step_t* steps
         cdef const Token* tokens = self.tokens
@@ -114,6 +144,11 @@ cdef class Formatter:
         cdef bytes text
         view_batch(&found, batch, self.items)
         steps = found.steps
+        cdef size_t numbers = 256
+        for text, values in columns:
+            numbers += len(text) + 32
+            if <size_t>len(values) != found.count or values.typecode not in "qd":
+                raise ValueError("a column does not fit these patterns")
         try:
             for i in range(found.count):
                 length = found.length[i]
@@ -121,7 +156,7 @@ cdef class Formatter:
                 shared = min(length - 1, before)
                 if memcmp(steps, steps - before, shared * sizeof(step_t)):
                     shared = 0
-                room = sizeof(Token) * length + 256 + (ends[shared - 1] if shared else 0)
+                room = sizeof(Token) * length + numbers + (ends[shared - 1] if shared else 0)
                 if capacity(block) < used + room or capacity(ends) < length * sizeof(size_t):
                     reserve(&block, max(used + room, <size_t>BLOCK), 1)
                     reserve(&ends, length, sizeof(size_t))
@@ -148,6 +183,8 @@ cdef class Formatter:
                 else:
                     p = self.write_glue(write_share(p, found.occupancy[i]), 1)
                     p = write_count(p, found.support[i])
+                if numbers > 256:
+                    p = self.write_columns(p, columns, i)
                 used = self.write_glue(p, 2) - block
                 steps += length
                 if used >= BLOCK - 4096 or i + 1 == found.count:

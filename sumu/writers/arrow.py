@@ -13,7 +13,7 @@ from sumu.base.encoding import ITEM_BITS, S_STEP
 from sumu.base.notation import readable_item
 
 if TYPE_CHECKING:
-    from sumu.base.hints import Batch
+    from sumu.base.hints import Batch, Columns
     from sumu.vocabulary import Vocabulary
 
 
@@ -25,7 +25,7 @@ class ArrowConverter:
             self.labels = pa.array(vocabulary.labels, pa.large_string())
         self.texts = pa.array(map(readable_item, vocabulary.labels), pa.large_string())
 
-    def table(self, batch: Batch) -> Any:
+    def table(self, batch: Batch, columns: Columns) -> Any:
         steps, lengths = column(batch[0], "i4"), column(batch[1], "i4")
         codes = steps & ITEM_BITS
         itemset_offsets = run_offsets(steps >= S_STEP)
@@ -41,6 +41,7 @@ class ArrowConverter:
                 "support": column(batch[2], "i8"),
                 "occupancy": column(batch[3], "f8"),
             }
+            | {name: np.asarray(values) for name, values in columns.items()}
         )
 
 

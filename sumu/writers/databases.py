@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from sumu.base.checks import choice
+from sumu.base.errors import InputError
 from sumu.base.notation import quoted
 from sumu.writers._format import write_sequences
-from sumu.writers.output import opened
+from sumu.writers.output import name_and_suffix, opened
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,9 +15,41 @@ if TYPE_CHECKING:
     from sumu.base.hints import File
     from sumu.engine._store import Store
     from sumu.vocabulary import Vocabulary
+    from sumu.writers.hints import Written
 
 
-def write_spmf(store: Store, vocabulary: Vocabulary, file: File) -> None:
+FORMATS = ("spmf", "csv", "tsv", "parquet")
+SUFFIXES = {".csv": "csv", ".tsv": "tsv", ".parquet": "parquet", ".pq": "parquet"}
+# Under these names a user expects something that is not written.
+MISLEADING = (
+    ".json", ".jsonl", ".ndjson", ".xlsx", ".xls", ".html", ".xes", ".arrow", ".feather", ".zip",
+    ".bz2", ".xz", ".zst",
+)  # fmt: skip
+
+
+def format_of(file: File, format: str | None) -> str:
+    if format is not None:
+        return choice("format", format, FORMATS)
+    name, suffix = name_and_suffix(file)
+    if suffix in MISLEADING:
+        raise InputError(
+            f"{name}: a database cannot be written as {suffix}; use .txt, .csv, .tsv or .parquet, "
+            "and add .gz to compress"
+        )
+    return SUFFIXES.get(suffix, "spmf")
+
+
+def write_database(db: Written, file: File, format: str | None) -> None:
+    format = format_of(file, format)
+    if format == "spmf":
+        _write_spmf(db._store, db._vocabulary, file)
+    else:
+        from sumu.writers.events import write_events
+
+        write_events(db, file, format)
+
+
+def _write_spmf(store: Store, vocabulary: Vocabulary, file: File) -> None:
     numbers = vocabulary.ids if vocabulary.names is None else range(1, len(vocabulary) + 1)
     with opened(file) as out:
         if vocabulary.names is not None:

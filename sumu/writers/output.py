@@ -17,7 +17,13 @@ if TYPE_CHECKING:
 
 def temporary_name(path: str) -> str:
     directory, name = os.path.split(path)
-    return os.path.join(directory, f".{name[:40]}.{os.urandom(6).hex()}.partial")
+    return os.path.join(directory, f".{name[:40]}.{os.getpid()}-{os.urandom(6).hex()}.partial")
+
+
+def name_and_suffix(file: File) -> tuple[str, str]:
+    """The extension is the one before any .gz. An open file has neither."""
+    name = os.fspath(file) if isinstance(file, str | os.PathLike) else ""
+    return name, os.path.splitext(name.lower().removesuffix(".gz"))[1]
 
 
 @contextmanager

@@ -5,29 +5,27 @@ from __future__ import annotations
 import os
 import shutil
 from contextlib import contextmanager
-from itertools import chain
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from sumu.base.encoding import batch_size
 from sumu.base.errors import InputError
+from sumu.writers.listing import Listing
 from sumu.writers.output import temporary_name
 from sumu.writers.parquet import write_parquet
 
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
+    from collections.abc import Iterator
 
-    from sumu.base.hints import Batch, FilePath
-    from sumu.vocabulary import Vocabulary
+    from sumu.base.hints import FilePath
 
 
-def write_draft(drafts: str, batches: Iterable[Batch], vocabulary: Vocabulary) -> str:
+def write_draft(drafts: str, listing: Listing) -> str:
     """Write a part under a name of its own. It counts only once `Parts.accept` takes it, so an
     attempt that dies or is repeated adds nothing."""
     if not os.path.isdir(drafts):
         raise InputError(f"a worker cannot see {drafts}; parts need a file system that all share")
     name = os.urandom(12).hex()
     with open(os.path.join(drafts, name), "xb") as out:
-        write_parquet(batches, vocabulary, out)
+        write_parquet(listing, out)
     return name
 
 
@@ -43,28 +41,29 @@ class Parts:
         self.count += 1
         self.patterns += patterns
 
-    def add_batches(self, batches: Iterator[Batch], vocabulary: Vocabulary) -> None:
-        """Write whatever reaches this process. With no part at all, write an empty one."""
-        first = next(batches, None)
-        if first is None and self.count:
-            return
+    def finish(self, listing: Listing) -> None:
+        """Write whatever reaches this process as the last part, which has the record of the run."""
 
-        def counting() -> Iterator[Batch]:
-            for batch in chain([first] if first else [], batches):
-                self.patterns += batch_size(batch)
-                yield batch
+        def stats() -> dict[str, Any]:
+            return listing.stats() | {"parts": self.count + 1}
 
-        self.accept(write_draft(self.drafts, counting(), vocabulary), 0)
+        last = Listing(listing.chunks, listing.vocabulary, listing.columns, stats)
+        self.accept(write_draft(self.drafts, last), 0)
 
 
-@contextmanager
-def parts_directory(directory: FilePath) -> Iterator[Parts]:
-    """The directory appears only if the block succeeds."""
+def checked_directory(directory: FilePath) -> str:
     path = os.path.realpath(directory)
     if os.path.exists(path) and not (os.path.isdir(path) and not os.listdir(path)):
         raise InputError(f"cannot write parts to {directory}: it exists and is not empty")
     if not os.path.isdir(os.path.dirname(path)):
         raise InputError(f"cannot write parts to {directory}: its parent does not exist")
+    return path
+
+
+@contextmanager
+def parts_directory(directory: FilePath) -> Iterator[Parts]:
+    """The directory appears only if the block succeeds."""
+    path = checked_directory(directory)
     root = temporary_name(path)
     parts = Parts(root)
     try:
@@ -74,5 +73,9 @@ def parts_directory(directory: FilePath) -> Iterator[Parts]:
         if os.path.isdir(path):
             os.rmdir(path)
         os.rename(parts.final, path)
+    except OSError as error:
+        if error.errno and (error.filename is None or str(error.filename).startswith(root)):
+            error.filename = os.fspath(directory)
+        raise
     finally:
         shutil.rmtree(root, ignore_errors=True)

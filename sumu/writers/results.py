@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-import os
 from collections import namedtuple
 
 from sumu.base.checks import choice
 from sumu.base.errors import InputError
 from sumu.base.notation import quoted, readable_item, spmf_item
 from sumu.writers._format import Formatter
-from sumu.writers.output import opened
+from sumu.writers.output import name_and_suffix, opened
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Callable
+    from typing import IO
 
-    from sumu.base.hints import Batch, File, Item
-    from sumu.vocabulary import Vocabulary
+    from sumu.base.hints import File, Item, Write
+    from sumu.writers.listing import Listing
 
-FORMATS = ("spmf", "csv", "tsv", "jsonl", "parquet")
+FORMATS = ("spmf", "csv", "tsv", "jsonl", "json", "parquet", "xlsx", "html")
 SUFFIXES = {
     ".csv": "csv",
     ".tsv": "tsv",
@@ -26,11 +26,18 @@ SUFFIXES = {
     ".ndjson": "jsonl",
     ".parquet": "parquet",
     ".pq": "parquet",
+    ".json": "json",
+    ".xlsx": "xlsx",
+    ".html": "html",
+    ".htm": "html",
 }
 # Under these names a user expects something that is not written.
-MISLEADING = (".json", ".xlsx", ".xls", ".html", ".htm", ".zip", ".bz2", ".xz", ".zst")
+MISLEADING = (".xls", ".zip", ".bz2", ".xz", ".zst")
 
-Layout = namedtuple("Layout", "header item start comma arrow middle between end support_first")
+# `lead(name)` goes before a further column's number, and `missing` stands for one that is NaN.
+Layout = namedtuple(
+    "Layout", "header item start comma arrow middle between end support_first lead missing"
+)
 
 
 def _cell_item(item: Item) -> str:
@@ -41,21 +48,30 @@ def _json_item(item: Item) -> str:
     return quoted(item) if isinstance(item, str) else str(item)
 
 
-def _cells(separator: bytes) -> Layout:
+def _heading(name: str) -> str:
+    plain = name.isprintable() and not any(mark in name for mark in ',;"')
+    return name if plain else '"' + name.replace('"', '""') + '"'
+
+
+def _cells(separator: str) -> Layout:
     # Every pattern starts with a brace, so a spreadsheet takes none for a formula.
-    header = separator.join([b"pattern", b"support", b"occupancy\n"])
+    mark = separator.encode()
     return Layout(
-        header, _cell_item, b'"{', b", ", b"} -> {", b'}"' + separator, separator, b"\n", True
-    )
+        lambda names: separator.join(map(_heading, names)) + "\n", _cell_item,
+        b'"{', b", ", b"} -> {", b'}"' + mark, mark, b"\n", True, lambda _: separator, b"",
+    )  # fmt: skip
 
 
 LAYOUTS = {
-    "spmf": Layout(b"", spmf_item, b"", b" ", b" -1 ", b" -1 #UOCC: ", b" #SUP: ", b"\n", False),
-    "csv": _cells(b","),
-    "tsv": _cells(b"\t"),
+    "spmf": Layout(
+        lambda _: "", spmf_item, b"", b" ", b" -1 ", b" -1 #UOCC: ", b" #SUP: ", b"\n", False,
+        lambda name: f" #{spmf_item(name)}: ", b"nan",
+    ),
+    "csv": _cells(","),
+    "tsv": _cells("\t"),
     "jsonl": Layout(
-        b"", _json_item, b'{"itemsets":[[', b",", b"],[",
-        b']],"support":', b',"occupancy":', b"}\n", True,
+        lambda _: "", _json_item, b'{"itemsets":[[', b",", b"],[", b']],"support":',
+        b',"occupancy":', b"}\n", True, lambda name: f",{quoted(name)}:", b"null",
     ),
 }  # fmt: skip
 
@@ -63,29 +79,52 @@ LAYOUTS = {
 def format_of(file: File, format: str | None) -> str:
     if format is not None:
         return choice("format", format, FORMATS)
-    name = os.fspath(file) if isinstance(file, str | os.PathLike) else ""
-    suffix = os.path.splitext(name.lower().removesuffix(".gz"))[1]
+    name, suffix = name_and_suffix(file)
     if suffix in MISLEADING:
         raise InputError(
-            f"{name}: patterns cannot be written as {suffix}; use .txt, .csv, .tsv, .jsonl or "
-            ".parquet, and add .gz to compress"
+            f"{name}: patterns cannot be written as {suffix}; use .txt, .csv, .tsv, .jsonl, "
+            ".json, .parquet, .xlsx or .html, and add .gz to compress"
         )
     return SUFFIXES.get(suffix, "spmf")
 
 
-def write_patterns(
-    batches: Iterable[Batch], vocabulary: Vocabulary, file: File, format: str | None
-) -> None:
+def write_patterns(listing: Listing, file: File, format: str | None) -> None:
+    """Any format but "html", which is a view."""
     format = format_of(file, format)
     with opened(file) as out:
         if format == "parquet":
             from sumu.writers.parquet import write_parquet
 
-            write_parquet(batches, vocabulary, out)
-            return
-        layout, labels = LAYOUTS[format], vocabulary.labels
-        formatter = Formatter(len(labels), lambda code: layout.item(labels[code]), layout)
-        out.write(layout.header)
-        for batch in batches:
-            formatter.write(batch, out.write)
-            out.flush()
+            write_parquet(listing, out)
+        elif format == "xlsx":
+            from sumu.writers.workbook import write_workbook
+
+            write_workbook(listing, out)
+        elif format == "json":
+            _write_array(listing, out)
+        else:
+            _write_lines(listing, LAYOUTS[format], out.write, out.flush)
+
+
+def _write_lines(listing: Listing, layout: Layout, write: Write, flush: Callable[[], None]) -> None:
+    labels, names = listing.vocabulary.labels, list(listing.columns)
+    formatter = Formatter(len(labels), lambda code: layout.item(labels[code]), layout)
+    leads = [layout.lead(name).encode() for name in names]
+    write(layout.header(["pattern", "support", "occupancy", *names]).encode())
+    for batch, columns in listing.chunks:
+        formatter.write(batch, write, list(zip(leads, map(columns.get, names), strict=True)))
+        flush()
+
+
+def _write_array(listing: Listing, out: IO[bytes]) -> None:
+    """The objects of JSON lines, which hold no other line breaks, as one array."""
+    opening = b"[\n"
+
+    def write(lines: bytes) -> None:
+        nonlocal opening
+        if lines:
+            out.write(opening + lines[:-1].replace(b"\n", b",\n"))
+            opening = b",\n"
+
+    _write_lines(listing, LAYOUTS["jsonl"], write, out.flush)
+    out.write(b"[]\n" if opening == b"[\n" else b"\n]\n")

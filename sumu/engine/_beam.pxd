@@ -1,0 +1,181 @@
+# A beam search for strong patterns: level by level, only the most promising nodes are extended.
+#
+# What it finds is scored exactly, so its k-th worth is a safe threshold for the exact search.
+from libc.math cimport log
+from libc.stdlib cimport qsort
+from libc.string cimport memset
+
+from sumu.engine._bounds cimport peuo_in
+from sumu.engine._chain cimport best_uo
+from sumu.engine._constraints cimport may_extend, meets_constraints
+from sumu.engine._growth cimport expand, extend, step_by_code
+from sumu.engine._lane_growth cimport bound_lanes, mean_of_lanes, take_off_cover
+from sumu.engine._memory cimport release, reserve
+from sumu.engine._node cimport Node, Worker, spare_node, trace_path
+from sumu.engine._platform cimport now
+from sumu.engine._report cimport may_pass, report, worth_of
+from sumu.engine._rows cimport Rows
+from sumu.engine._schedule cimport Agenda, drop_node, hold_node, lend_nodes, share_node
+from sumu.engine._tuning cimport BEAM_BAND, BEAM_EVENTS
+from sumu.engine._types cimport Extension, index_t, step_t
+
+cdef enum:
+    BANDS = 128
+
+cdef struct Child:
+    index_t parent, extension
+    index_t band         # of support; once sorted, its place within the band
+    float promise, worth
+    bint to_keep, to_report
+
+cdef struct Beam:
+    index_t width
+    double weight        # of what remains in the sequences, beside the worth
+    step_t* prefix
+    Node** nodes         # of this level, each held once
+    Node** kept          # of the next
+    size_t node_count, kept_count, child_count
+    Child* children
+    bint is_chosen       # whether the children are rated, and being built again
+    size_t next          # node to rate, or child to build
+    double events        # in the rows that the kept nodes have made
+
+
+cdef inline int by_promise(const void* left, const void* right) noexcept nogil:
+    cdef float a = (<const Child*>left).promise, b = (<const Child*>right).promise
+    return (a < b) - (a > b)
+
+
+cdef inline int by_worth(const void* left, const void* right) noexcept nogil:
+    cdef float a = (<const Child*>left).worth, b = (<const Child*>right).worth
+    return (a < b) - (a > b)
+
+
+cdef inline int by_parent(const void* left, const void* right) noexcept nogil:
+    return (<const Child*>left).parent - (<const Child*>right).parent
+
+
+cdef inline double outlook_of(Worker* w, const Node* node) except -1 nogil:
+    """What the node would be worth if its matches took all that remains."""
+    cdef const Rows* rows = &node.projection.rows
+    cdef double total = 0, cover = 0
+    cdef index_t entry
+    if node.in_lanes:
+        bound_lanes(w, node, 1)
+        return (mean_of_lanes(w, node, w.lane_peuo) if w.cover == NULL
+                else take_off_cover(w, node, w.lane_peuo, NULL))
+    for entry in range(node.chain.support):
+        if w.cover != NULL:
+            cover = w.cover[rows.sequence[node.chain.row[entry]]]
+        total += max(max(peuo_in(rows, &node.chain, entry), best_uo(&node.chain, entry)) - cover,
+                     0.0)
+    return total / node.chain.support if w.cover == NULL else total
+
+
+cdef inline int rate_children(Beam* beam, Worker* w, index_t index) except -1 nogil:
+    cdef Node* parent = beam.nodes[index]
+    cdef Node* node = spare_node(w, parent.length + 1)
+    cdef const Extension* extension
+    cdef double worth, remains
+    cdef index_t i
+    trace_path(w, parent)
+    reserve(&beam.children, beam.child_count + parent.extension_count, sizeof(Child))
+    for i in range(parent.extension_count):
+        extension = &parent.extensions[i]
+        if not may_extend(w, parent, extension) or (
+                parent.length < w.rules.prefix_length
+                and step_by_code(parent, extension.step) != beam.prefix[parent.length]):
+            continue
+        extend(w, node, parent, extension)
+        if node.chain.support < w.rules.minsup:
+            continue
+        worth = worth_of(w, node, False)
+        remains = outlook_of(w, node) - worth if beam.weight else 0
+        beam.children[beam.child_count] = Child(
+            index, i, <index_t>(log(<double>node.chain.support / w.rules.minsup) / BEAM_BAND),
+            worth + beam.weight * remains,
+            worth if may_pass(w, node, False) and meets_constraints(w, node) else -1, False, False)
+        beam.child_count += 1
+    return 0
+
+
+cdef inline void choose_children(Beam* beam, size_t reports) noexcept nogil:
+    """Report the best, and keep the most promising of each band: a pattern of high support is
+    seldom ahead, but has the furthest to go."""
+    cdef size_t sizes[BANDS]
+    cdef size_t i, band, places = 0, taken = 0, n = 0
+    cdef Child* children = beam.children
+    memset(sizes, 0, sizeof(sizes))
+    qsort(children, beam.child_count, sizeof(Child), by_worth)
+    for i in range(min(reports, beam.child_count)):
+        children[i].to_report = children[i].worth >= 0
+    qsort(children, beam.child_count, sizeof(Child), by_promise)
+    for i in range(beam.child_count):
+        band = min(children[i].band, BANDS - 1)
+        children[i].band = sizes[band]
+        sizes[band] += 1
+    while taken < min(<size_t>beam.width, beam.child_count):
+        for band in range(BANDS):
+            taken += sizes[band] > places
+        places += 1
+    for i in range(beam.child_count):
+        children[i].to_keep = <size_t>children[i].band < places
+        children[n] = children[i]
+        n += children[i].to_keep or children[i].to_report
+    qsort(children, n, sizeof(Child), by_parent)
+    beam.child_count = n
+
+
+cdef inline int build_child(Beam* beam, Agenda* agenda, Worker* w, Child child) except -1 nogil:
+    cdef Node* parent = beam.nodes[child.parent]
+    lend_nodes(agenda, w)
+    cdef Node* node = spare_node(w, parent.length + 1)
+    trace_path(w, parent)
+    reserve(&beam.kept, beam.kept_count + 1, sizeof(Node*))
+    extend(w, node, parent, &parent.extensions[child.extension])
+    if child.to_report:
+        report(w, node)
+    w.frugal = beam.events > BEAM_EVENTS
+    if child.to_keep and expand(w, node):
+        share_node(w, node)
+        hold_node(node)
+        beam.kept[beam.kept_count] = node
+        beam.kept_count += 1
+        beam.events += node.own.rows.events if node.projection == &node.own else 0
+    return 0
+
+
+cdef inline void next_level(Beam* beam, Agenda* agenda) noexcept nogil:
+    cdef size_t i
+    for i in range(beam.node_count):
+        drop_node(agenda, beam.nodes[i])
+    beam.nodes, beam.kept, beam.node_count = beam.kept, beam.nodes, beam.kept_count
+    beam.kept_count = beam.child_count = beam.next = beam.is_chosen = 0
+    beam.events = 0
+
+
+cdef inline bint advance_beam(Beam* beam, Agenda* agenda, Worker* w,
+                              double until) except -1 nogil:
+    """Work until about that time. Returns whether the pass goes on."""
+    while beam.node_count and now() < until:
+        if beam.is_chosen and beam.next == beam.child_count:
+            next_level(beam, agenda)
+        elif beam.is_chosen:
+            beam.next += 1
+            build_child(beam, agenda, w, beam.children[beam.next - 1])
+        elif beam.next == beam.node_count:
+            choose_children(beam, w.leaders.k + beam.width * w.rules.screening)
+            beam.is_chosen, beam.next = True, 0
+        else:
+            beam.next += 1
+            rate_children(beam, w, beam.next - 1)
+    return beam.node_count != 0
+
+
+cdef inline void release_beam(Beam* beam, Agenda* agenda) noexcept nogil:
+    next_level(beam, agenda)
+    next_level(beam, agenda)
+    release(&beam.nodes)
+    release(&beam.kept)
+    release(&beam.children)
+    release(&beam.prefix)
