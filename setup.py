@@ -1,6 +1,5 @@
 """Builds the compiled modules. SUMU_SANITIZE=1 adds bounds checks, ASan and UBSan."""
 
-import multiprocessing
 import os
 import sys
 from pathlib import Path
@@ -36,9 +35,8 @@ setup(
     ext_modules=cythonize(
         extensions,
         build_dir="build/checked" if SANITIZE else "build/cython",
-        nthreads=0
-        if sys.platform != "linux"
-        else os.cpu_count(),  # other systems would rerun this file
+        # Any other way of starting a process would run this file again.
+        nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,
         compiler_directives={
             "language_level": 3,
             "boundscheck": SANITIZE,

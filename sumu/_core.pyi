@@ -19,6 +19,7 @@ class Scout:
         prefix: Sequence[int],
         width: int,
         weight: float,
+        thrift: float,
         *,
         top_k: int,
         cover: Any = None,

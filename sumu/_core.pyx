@@ -222,7 +222,7 @@ cdef class Scout(Walk):
     """One pass of a beam search, for the `top_k` patterns that start with `prefix`."""
     cdef Beam beam
 
-    def __init__(self, tree, prefix, index_t width, double weight, **_):
+    def __init__(self, tree, prefix, index_t width, double weight, double thrift, **_):
         cdef index_t i
         if self.leaders.k == 0 or len(prefix) != self.tree.rules.prefix_length:
             raise ValueError("a beam needs a top_k, and the prefix of its tree")
@@ -231,7 +231,7 @@ cdef class Scout(Walk):
             self.beam.prefix[i] = prefix[i]
         reserve(&self.beam.nodes, 1, sizeof(Node*))
         self.beam.nodes[0], self.beam.node_count = self.tree.root, 1
-        self.beam.width, self.beam.weight = width, weight
+        self.beam.width, self.beam.weight, self.beam.thrift = width, weight, thrift
 
     def __dealloc__(self):
         release_beam(&self.beam, &self.agenda)

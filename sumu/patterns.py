@@ -144,7 +144,8 @@ class Patterns:
 
         if name not in self.columns:
             raise InputError(
-                f"{role} must be one of {', '.join(self.columns)}, not {name!r:.60}" + _how_to_get(name)
+                f"{role} must be one of {', '.join(self.columns)}, not {name!r:.60}"
+                + _how_to_get(name)
             )
         if name in self._columns:
             return read_only(column(self._columns[name], self._columns[name].typecode))

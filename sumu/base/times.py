@@ -50,7 +50,8 @@ def duration_ticks(name: str, value: Duration, clock: Clock | str | None, up: bo
     if has_unit and not clock.dated:
         raise InputError(
             f"{name} is {value}, but the times are numbers: give a plain number on their scale, "
-            f"such as {float(amount):.15g} if they count seconds"
+            f"such as {float(amount):.15g} if they count seconds. If they are dates, say so "
+            "with --date-order or --period"
         )
     if clock.dated and not has_unit:
         raise InputError(

@@ -24,13 +24,14 @@ cdef enum:
 
 cdef struct Child:
     index_t parent, extension
-    index_t band         # of support; once sorted, its place within the band
-    float promise, worth
+    index_t band         # of support
+    float promise, worth  # promise: at first its worth and outlook, then its turn for a place
     bint to_keep, to_report
 
 cdef struct Beam:
     index_t width
     double weight        # of what remains in the sequences, beside the worth
+    double thrift        # 0 gives each band as many places, and 1 as much work
     step_t* prefix
     Node** nodes         # of this level, each held once
     Node** kept          # of the next
@@ -103,7 +104,7 @@ cdef inline void choose_children(Beam* beam, size_t reports) noexcept nogil:
     """Report the best, and keep the most promising of each band: a pattern of high support is
     seldom ahead, but has the furthest to go."""
     cdef size_t sizes[BANDS]
-    cdef size_t i, band, places = 0, taken = 0, n = 0
+    cdef size_t i, band, n = 0
     cdef Child* children = beam.children
     memset(sizes, 0, sizeof(sizes))
     qsort(children, beam.child_count, sizeof(Child), by_worth)
@@ -112,14 +113,11 @@ cdef inline void choose_children(Beam* beam, size_t reports) noexcept nogil:
     qsort(children, beam.child_count, sizeof(Child), by_promise)
     for i in range(beam.child_count):
         band = min(children[i].band, BANDS - 1)
-        children[i].band = sizes[band]
         sizes[band] += 1
-    while taken < min(<size_t>beam.width, beam.child_count):
-        for band in range(BANDS):
-            taken += sizes[band] > places
-        places += 1
+        children[i].promise = -log(sizes[band] + beam.thrift) - beam.thrift * BEAM_BAND * band
+    qsort(children, beam.child_count, sizeof(Child), by_promise)
     for i in range(beam.child_count):
-        children[i].to_keep = <size_t>children[i].band < places
+        children[i].to_keep = i < <size_t>beam.width
         children[n] = children[i]
         n += children[i].to_keep or children[i].to_report
     qsort(children, n, sizeof(Child), by_parent)

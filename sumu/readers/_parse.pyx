@@ -281,7 +281,8 @@ cdef class Parser:
             p = skip_blanks(p)
         if not marked:
             self.fail("this is no SPMF sequence: it has no -1, -2 or item[utility]. If the file "
-                      "is a table, name its columns with --sequence and --item")
+                      "is a table, name its columns with --sequence and --item; if each line is a "
+                      "sequence of words, add --format lines")
         if n - begin > self.max_sequence_events:
             self.fail(f"a sequence holds at most {self.max_sequence_events:,} events")
         if max(n, self.sequence_count) > self.max_events:

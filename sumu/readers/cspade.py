@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 
-from sumu.base.errors import InputError, warn
+from sumu.base.errors import InputError
 from sumu.base.events import Events
 from sumu.base.items import is_plain_integer
 from sumu.base.times import Clock
@@ -31,7 +31,9 @@ def starts_with_row(block: bytes) -> bool:
     )
 
 
-def read_cspade(blocks: Iterable[bytes], name: str, units: dict[str, float] | None) -> Events:
+def read_cspade(
+    blocks: Iterable[bytes], name: str, units: dict[str, float] | None
+) -> tuple[Events, bool]:
     """Rows may come in any order, and those of one event form one itemset."""
     from array import array
 
@@ -52,6 +54,7 @@ def read_cspade(blocks: Iterable[bytes], name: str, units: dict[str, float] | No
         if count != len(fields) - 3:
             raise InputError(
                 f"{name}, line {line}: the row says it has {count} items, but has {len(fields) - 3}"
+                ". If each line is a sequence, add --format lines"
             )
         sequences.append(sequence)
         events.append(event)
@@ -63,13 +66,11 @@ def read_cspade(blocks: Iterable[bytes], name: str, units: dict[str, float] | No
             raise InputError(
                 f"{name}, line {line}: item {error.args[0]} is missing from the utility table"
             ) from None
-    if units is None and places:
-        warn(f"{name} has no utilities, so each item counts 1")
     labels = [field.decode() for field in index]
     ids, names = numbered([int(text) if is_plain_integer(text) else text for text in labels])
     owners, times = np.repeat(sequences, counts), np.repeat(events, counts)
-    order, itemset_offsets, sequence_offsets = group_events(owners, times, name)
-    return Events(
+    order, itemset_offsets, sequence_offsets = group_events(owners, [times], name)
+    found = Events(
         np.asarray(ids)[np.asarray(places)[order]],
         np.asarray(utilities)[order],
         itemset_offsets,
@@ -79,3 +80,4 @@ def read_cspade(blocks: Iterable[bytes], name: str, units: dict[str, float] | No
         times[order[itemset_offsets[:-1]]],
         Clock(0, False),
     )
+    return found, units is not None

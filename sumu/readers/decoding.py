@@ -25,14 +25,20 @@ MARKS = (
 )
 
 
-def text_blocks(source: Source, encoding: str | None = None) -> Iterator[bytes]:
-    """Each block ends in a newline, and has no other kind of line ending."""
+def text_blocks(
+    source: Source, encoding: str | None = None, keep_returns: bool = False
+) -> Iterator[bytes]:
+    """Each block ends a line. All lines end in a newline, unless returns are kept."""
     encoding = _marked_encoding(source.head) or _checked(encoding)
     wide = encoding is not None and encoding != "utf-8"
     blocks = _recoded(source, encoding) if encoding and wide else source.blocks()
     lines = _Lines(source.name, may_guess=encoding is None)
-    for block in lines.whole(blocks):
+    for block in lines.whole(blocks, keep_returns):
         yield lines.checked(block)
+
+
+def with_newlines(text: bytes) -> bytes:
+    return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
 
 
 def _marked_encoding(head: bytes) -> str | None:
@@ -81,16 +87,15 @@ class _Lines:
         self.name, self.may_guess, self.guessed = name, may_guess, False
         self.line = 1  # the number of the next block's first line
 
-    def whole(self, blocks: Iterable[bytes]) -> Iterator[bytes]:
+    def whole(self, blocks: Iterable[bytes], keep_returns: bool) -> Iterator[bytes]:
         pieces: list[bytes] = []
         size, after_return = 0, False
         for number, block in enumerate(blocks):
             block = block if number else block.removeprefix(codecs.BOM_UTF8)
             block = block.removeprefix(b"\n") if after_return else block
-            after_return = block.endswith(b"\r")
-            if b"\r" in block:
-                block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-            end = block.rfind(b"\n") + 1
+            after_return = block.endswith(b"\r") and not keep_returns
+            block = block if keep_returns else with_newlines(block)
+            end = block.rfind(b"\n") + 1 or block.rfind(b"\r") + 1
             size += block.find(b"\n") if end else len(block)
             if size > limits.MAX_LINE_BYTES:
                 raise self.error(b"", f"a line holds at most {limits.MAX_LINE_BYTES:,} bytes")

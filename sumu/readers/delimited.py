@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import csv
 import io
+import math
+from collections import Counter, deque
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -13,12 +15,17 @@ import pyarrow.csv as arrow_csv
 
 from sumu.base import limits
 from sumu.base.errors import InputError
+from sumu.base.resources import address_space_left
 from sumu.readers._parse import count_lines
-from sumu.readers.tables.columns import Table
-from sumu.readers.tables.header import HEADER_ROWS, fit, locate
+from sumu.readers.decoding import with_newlines
+from sumu.readers.tables.cells import text_array
+from sumu.readers.tables.header import HEADER_ROWS, fit
+from sumu.readers.tables.sheet import Cells, Sheet, numbered_header
 
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Iterable, Iterator
+
+    from sumu.readers.tables.recipe import Recipe
 
 DELIMITERS = ",;\t|"
 
@@ -30,25 +37,51 @@ class Header(NamedTuple):
     end: int  # the offset of the data
 
 
-def delimited_columns(data: bytes, source: str, wanted: dict[str, str | None]) -> Table:
-    """`data` is UTF-8, with newlines as its only line endings."""
-    header = max(_possible_headers(data), key=lambda h: fit(h.cells, wanted), default=None)
-    if header is None:
+def delimited_sheet(written: bytes, source: str, recipe: Recipe) -> Sheet:
+    """`written` is UTF-8."""
+    data = with_newlines(written)
+    headers = list(_possible_headers(data))
+    if not headers:
         raise InputError(f"{source} holds no table")
-    indices = locate(header.cells, wanted, source)
-    used = sorted(set(indices.values()))
-    columns = _read_regular(data, header, used) or _read_irregular(data, header, used, source)
-    return Table(
-        source,
-        {role: header.cells[index].strip() for role, index in indices.items()},
-        {role: columns[used.index(index)] for role, index in indices.items()},
-        header.row + 1,
-        suggests_decimal_comma=header.delimiter == ";",
-    )
+    if recipe.no_header or (recipe.wide and not recipe.mentioned):
+        header = _first_row(data, headers, recipe)
+    else:
+        header = max(headers, key=lambda h: _header_fit(h, recipe))
+    sample = [h.cells for h in headers if h.delimiter == header.delimiter and h.row > header.row]
+
+    def fetch(used: list[int]) -> list[Cells]:
+        return _read_regular(data, header, used) or _read_irregular(written, header, used, source)
+
+    return Sheet(
+        source, header.cells, fetch, header.row + 1, is_delimited=True,
+        suggests_decimal_comma=header.delimiter == ";", sample=sample or [[]],
+    )  # fmt: skip
 
 
-def _rows(stream: io.BytesIO, delimiter: str, strict: bool) -> Iterator[list[str]]:
-    lines = map(bytes.decode, stream)
+def _header_fit(header: Header, recipe: Recipe) -> tuple[int, int]:
+    """Unless the names say so, a separator that is given for the cells is not the delimiter."""
+    named, filled = fit(header.cells, recipe.mentioned)
+    return named, filled * (header.delimiter not in (recipe.split, recipe.steps) or named > 1)
+
+
+def _first_row(data: bytes, headers: list[Header], recipe: Recipe) -> Header:
+    """Where no name says which the delimiter is, it is the one that splits the most rows."""
+    inner = (recipe.split, recipe.steps)
+    splits = Counter(h.delimiter for h in headers if len(h.cells) > 1 and h.delimiter not in inner)
+    # Commas are also decimal marks, so on a tie any other is likelier.
+    delimiter = max(DELIMITERS, key=lambda mark: (splits[mark], splits[mark] > 0 and mark != ","))
+    own = [h for h in headers if h.delimiter == delimiter] or headers
+    title = own[0] if "".join(own[0].cells).lower() in ("sep=", f"sep={delimiter}") else None
+    if not recipe.no_header:
+        return max(own[bool(title) :] or own, key=lambda h: sum(map(bool, h.cells)))
+    width = max(len(h.cells) for h in own)
+    if recipe.wide:  # any row may be the longest
+        width = max(line.count(delimiter.encode()) for line in io.BytesIO(data)) + 1
+    cells = numbered_header(width)
+    return Header(cells, delimiter, int(bool(title)), title.end if title else 0)
+
+
+def _rows(lines: Iterable[str], delimiter: str, strict: bool) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
@@ -56,7 +89,8 @@ def _possible_headers(data: bytes) -> Iterator[Header]:
     for delimiter in DELIMITERS:
         stream = io.BytesIO(data)
         try:
-            for row, cells in enumerate(islice(_rows(stream, delimiter, False), HEADER_ROWS), 1):
+            rows = _rows(map(bytes.decode, stream), delimiter, False)
+            for row, cells in enumerate(islice(rows, HEADER_ROWS), 1):
                 yield Header(cells, delimiter, row, stream.tell())
         except csv.Error:
             continue
@@ -69,7 +103,7 @@ def _read_regular(data: bytes, header: Header, used: list[int]) -> list[Any] | N
     try:
         table = arrow_csv.read_csv(
             pa.BufferReader(pa.py_buffer(data).slice(header.end)),
-            arrow_csv.ReadOptions(column_names=names),
+            arrow_csv.ReadOptions(column_names=names, use_threads=address_space_left() == math.inf),
             arrow_csv.ParseOptions(
                 delimiter=header.delimiter, newlines_in_values=True, ignore_empty_lines=False
             ),
@@ -92,12 +126,12 @@ def _read_regular(data: bytes, header: Header, used: list[int]) -> list[Any] | N
 
 def _read_irregular(data: bytes, header: Header, used: list[int], source: str) -> list[Any]:
     """Short rows are padded and empty extra fields dropped. Anything else is an error."""
-    stream = io.BytesIO(data)
-    stream.seek(header.end)
+    stream = io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="")  # values keep their breaks
     width, number = len(header.cells), header.row
     columns: list[list[str]] = [[] for _ in used]
     field_limit = csv.field_size_limit(limits.MAX_LINE_BYTES)
     try:
+        deque(islice(_rows(stream, header.delimiter, False), header.row), 0)
         for number, cells in enumerate(_rows(stream, header.delimiter, True), header.row + 1):
             if len(cells) > width and "".join(cells[width:]).strip():
                 raise InputError(
@@ -112,4 +146,4 @@ def _read_irregular(data: bytes, header: Header, used: list[int], source: str) -
         ) from None
     finally:
         csv.field_size_limit(field_limit)
-    return [pa.array(column, pa.large_string()) for column in columns]
+    return [text_array(column) for column in columns]

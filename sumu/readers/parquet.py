@@ -1,31 +1,145 @@
-"""Parquet tables."""
+"""Parquet files and partitioned directories of them, and Arrow's own files."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+import math
+import os
+import re
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+from urllib.parse import unquote
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from sumu.base import limits
 from sumu.base.errors import InputError
-from sumu.readers.tables.columns import Table
-from sumu.readers.tables.header import locate
+from sumu.base.resources import address_space_left
+from sumu.readers.source import Source
+from sumu.readers.tables.cells import arrow_array, as_numpy, text_array
+from sumu.readers.tables.sheet import Sheet, arrow_sheet, explained
 
 if TYPE_CHECKING:
-    from sumu.readers.source import Source
+    from collections.abc import Iterator
+
+NO_PARTITION_VALUE = "__HIVE_DEFAULT_PARTITION__"
+NANOSECOND_RANGE = 2**63 // 1000  # in microseconds: the years 1678 to 2262
 
 
-def parquet_columns(source: Source, wanted: dict[str, str | None]) -> Table:
-    try:
-        with pq.ParquetFile(source.path or pa.BufferReader(source.read())) as file:
-            header = file.schema_arrow.names
-            names = {role: header[i] for role, i in locate(header, wanted, source.name).items()}
-            if file.metadata.num_rows > limits.MAX_EVENTS:
-                raise InputError(f"{source.name} has more than {limits.MAX_EVENTS:,} rows")
-            table = file.read(sorted(set(names.values())))
-    except MemoryError:
-        raise
-    except (pa.ArrowException, OSError) as error:
-        raise InputError(f"{source.name} is not a readable Parquet file: {error}") from None
-    return Table(source.name, names, {role: table[name] for role, name in names.items()}, 1)
+@contextmanager
+def opened_parquet(source: Source, int96: str = "us") -> Iterator[Any]:
+    with (
+        explained(f"{source.name} is not a readable Parquet file"),
+        pq.ParquetFile(
+            source.path or pa.BufferReader(source.content), coerce_int96_timestamp_unit=int96
+        ) as file,
+    ):
+        if file.metadata.num_rows > limits.MAX_EVENTS:
+            raise InputError(f"{source.name} has more than {limits.MAX_EVENTS:,} rows")
+        yield file
+
+
+def _schema(source: Source) -> Any:
+    with opened_parquet(source) as file:
+        return file.schema_arrow
+
+
+def _read(source: Source, names: list[str]) -> Any:
+    """Spark's INT96 holds both far dates and nanoseconds, but Arrow only one or the other."""
+    with opened_parquet(source) as file:
+        table = file.read(names, use_threads=address_space_left() == math.inf)
+        stamps = [c.path for c in file.schema if c.physical_type == "INT96" and c.path in names]
+    for name in stamps:
+        values = table[name].drop_null().combine_chunks()
+        if np.abs(as_numpy(values)).max(initial=0) < NANOSECOND_RANGE:
+            with opened_parquet(source, "ns") as file:
+                fine = file.read([name])[name]
+            if (as_numpy(fine.drop_null().combine_chunks()) % 1000).any():
+                table = table.set_column(table.column_names.index(name), name, fine)
+    return table
+
+
+def parquet_sheet(source: Source) -> Sheet:
+    return arrow_sheet(source.name, _schema(source), lambda names: _read(source, names), 1)
+
+
+def ipc_sheet(source: Source) -> Sheet:
+    """An Arrow file, which Feather's second version also is, or an Arrow stream."""
+    with explained(f"{source.name} is not a readable Arrow file"):
+        opener = pa.ipc.open_file if source.head.startswith(b"ARROW1") else pa.ipc.open_stream
+        reader = opener(source.content)
+        count = getattr(reader, "num_record_batches", None)
+        batches, size = [], 0
+        for batch in reader if count is None else map(reader.get_batch, range(count)):
+            batch.validate(full=True)
+            size += batch.nbytes
+            source.check_unpacked(size)
+            batches.append(batch)
+        table = pa.Table.from_batches(batches, reader.schema)
+        return arrow_sheet(source.name, table.schema, lambda _: table, 1)
+
+
+def directory_sheet(directory: str) -> Sheet:
+    """A folder named key=value gives its files a column of text. Rows count through the files."""
+    files = _partitions(directory)
+    schemas = {}
+    for path, _ in files:
+        with Source(path) as source:
+            schemas[path] = _schema(source)
+    fields = {own.name: own for schema in schemas.values() for own in schema}
+    for _, keys in files:
+        fields |= {key: pa.field(key, pa.large_string()) for key in keys if key not in fields}
+
+    def read(names: list[str]) -> Any:
+        tables = []
+        for path, keys in files:
+            own = [name for name in names if name in schemas[path].names]
+            with Source(path) as source:
+                table = _read(source, own)
+            zeros = arrow_array(np.zeros(table.num_rows, np.int32))
+            columns = {key: text_array([keys[key]]).take(zeros) for key in keys if key in names}
+            for name in own:  # each file has categories of its own
+                kind = getattr(table[name].type, "value_type", None)
+                is_coded = pa.types.is_dictionary(table[name].type) and not table[name].type.ordered
+                columns[name] = table[name].cast(kind) if is_coded else table[name]
+            tables.append(pa.table(columns or {"": zeros}))
+        with explained(f"{directory}: its files disagree on the type of a column"):
+            return pa.concat_tables(tables, promote_options="permissive")
+
+    return arrow_sheet(directory, list(fields.values()), read, 1)
+
+
+def _partitions(directory: str) -> list[tuple[str, dict[str, str]]]:
+    """Each file with its keys. Names that start with _ or . are no data, as Spark has it."""
+    if os.path.isdir(os.path.join(directory, "_delta_log")):
+        raise InputError(
+            f"{directory} is a Delta table, whose files include deleted rows; export it as Parquet"
+        )
+    found = []
+    for top, folders, names in os.walk(directory, onerror=_raise):
+        folders[:] = [name for name in folders if name[0] not in "._"]
+        parts = [part.split("=", 1) for part in os.path.relpath(top, directory).split(os.sep)]
+        keys = {
+            unquote(p[0]): unquote(p[1]).replace(NO_PARTITION_VALUE, "") for p in parts if p[1:]
+        }
+        for path in (os.path.join(top, name) for name in names if name[0] not in "._"):
+            if not _is_parquet(path):
+                raise InputError(f"{directory}: Is a directory, and {path} in it is not Parquet")
+            found.append((path, keys))
+        if len(found) > limits.MAX_PARTITIONS:
+            raise InputError(f"{directory} has more than {limits.MAX_PARTITIONS:,} files")
+    if not found:
+        raise InputError(f"{directory}: Is a directory, with no Parquet files in it")
+    return sorted(found, key=lambda file: re.sub(r"\d+", lambda n: n[0].zfill(20), file[0]))
+
+
+def _raise(error: OSError) -> None:
+    raise error
+
+
+def _is_parquet(path: str) -> bool:
+    if not os.path.isfile(path):
+        return False
+    with Source(path) as source:
+        return source.head.startswith(b"PAR1")

@@ -188,6 +188,8 @@ def _report_records(collector: Collector, data: bytes, source: str) -> Iterator[
     found = re.search(rb'<script id="data" type="application/json">(.*?)</script>', data)
     page = json.loads(found[1] if found else "")
     collector.stats = read_stamp(page["stamp"], source)
+    if page["names_are_cut"]:
+        raise ValueError("this report has shortened names that were very long")
     if len(page["rows"]) < page["count"]:
         collector.stats |= {"complete": False, "stopped_by": "report"}
     collector.expect(page["columns"])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import os
 import sys
+from functools import cached_property
 
 from sumu.base import limits
 from sumu.base.errors import InputError
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from sumu.base.hints import File
 
 BLOCK = 1 << 20
+HEAD = 256
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zip")
 ZIP = b"PK\x03\x04"
 
@@ -26,7 +28,7 @@ class Rewound(io.RawIOBase):
 
     def __init__(self, stream: Any) -> None:
         self.stream, self.count = stream, 0
-        self.head = self._unread = self._fill(8)
+        self.head = self._unread = self._fill(HEAD)
 
     def _fill(self, size: int) -> bytes:
         data = b""
@@ -53,6 +55,8 @@ class Source:
         self._owned: Any = None
         self.path: str | None = None
         if isinstance(file, str) and file == "-":
+            if sys.stdin is None:
+                raise InputError("standard input is closed")
             self.name, stream = "standard input", sys.stdin.buffer
         elif isinstance(file, str | os.PathLike):
             self.name = os.fspath(file)
@@ -82,7 +86,7 @@ class Source:
 
     @property
     def head(self) -> bytes:
-        """The first eight bytes of the content."""
+        """The first bytes of the content."""
         return self._plain.head
 
     @property
@@ -98,7 +102,7 @@ class Source:
             import gzip
 
             stream = gzip.GzipFile(fileobj=packed)
-        elif head.startswith(b"BZh") and head[4:] == b"1AY&":
+        elif head.startswith(b"BZh") and head[4:8] == b"1AY&":
             import bz2
 
             stream = bz2.BZ2File(packed)
@@ -164,5 +168,6 @@ class Source:
                 self.check_unpacked(self._plain.count)
             yield block
 
-    def read(self) -> bytes:
+    @cached_property
+    def content(self) -> bytes:
         return b"".join(self.blocks())

@@ -14,7 +14,11 @@ if TYPE_CHECKING:
     from sumu.base.hints import Item
 
 
-def read_spmf(blocks: Iterable[bytes], name: str, units: dict[str, float] | None) -> Events:
+def read_spmf(
+    blocks: Iterable[bytes], name: str, units: dict[str, float] | None
+) -> tuple[Events, bool]:
+    """Also returns whether there are utilities."""
+
     def unit_of(item: Item) -> float | None:
         assert units is not None
         return units.get(str(item), units.get(parser.titles.get(str(item), "")))
@@ -23,8 +27,6 @@ def read_spmf(blocks: Iterable[bytes], name: str, units: dict[str, float] | None
     for block in blocks:
         parser.feed(block)
     items, utilities, itemset_offsets, sequence_offsets, names = parser.finish()
-    if not parser.has_utilities and units is None:
-        warn(f"{name} has no utilities, so each item counts 1")
     if parser.first_mismatch:
         line, stated, total = parser.first_mismatch
         warn(
@@ -40,7 +42,8 @@ def read_spmf(blocks: Iterable[bytes], name: str, units: dict[str, float] | None
         items, names = _titled(items, names, parser.titles)
     times = parser.times()
     ticks, clock = (times[0], Clock(times[1], False)) if isinstance(times, tuple) else (None, times)
-    return Events(items, utilities, itemset_offsets, sequence_offsets, names, None, ticks, clock)
+    events = Events(items, utilities, itemset_offsets, sequence_offsets, names, None, ticks, clock)
+    return events, parser.has_utilities or units is not None
 
 
 def _titled(

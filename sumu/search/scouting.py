@@ -5,71 +5,84 @@ from __future__ import annotations
 import time
 
 from sumu._core import Scout
-from sumu.base.encoding import join_batches
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from sumu.base.hints import Batch
+    from sumu.search.leaders import Leaders
     from sumu.search.local import Local
     from sumu.search.run import Run
 
-# How much what remains in the sequences counts beside the occupancy. Each width takes each.
-WEIGHTS = (0.3, 0.1, 0.6, 0.0)
-FIRST_WIDTH, WIDENING, LAST_WIDTH = 8, 3, 6000
+# No one kind of beam is best on all data, so three take turns, each wider from pass to pass. Each
+# is a first width, the weight of what remains in the sequences, and its leaning to low supports.
+KINDS = ((10, 0.03, 0.1), (48, 0.8, 1.0), (16, 0.3, 0.5))
+WIDENING, LAST_WIDTH = 3, 20_000
 LAST_BREADTH = 2e9  # width x events: beyond it, the chains of a level could fill the memory
 HEAD_START = 0.04  # seconds; a search that ends sooner has no use for a beam
-# The beam's share of the time: while it does not help, and while it does or is the only hope.
-IDLE_SHARE, BUSY_SHARE = 0.1, 0.7
+# The beams' share of the time: while they do not help, while they do, and while the search
+# cannot end in time.
+IDLE_SHARE, HELPING_SHARE, HOPELESS_SHARE = 0.1, 0.4, 0.85
 HELP = 1.002  # a pass helps if it raises the threshold by this factor
-SLICE = 0.1  # seconds
+FAVOUR = 4  # the kind that helped last gets this x the time of another
+SLICE, LONGEST_TURN = 0.02, 0.3  # seconds
+
+
+class Beam:
+    def __init__(self, width: int, weight: float, thrift: float) -> None:
+        self.width, self.weight, self.thrift = width, weight, thrift
+        self.scout: Scout | None = None
+        self.charged = 0.0
+        self.passes = 0
 
 
 class Scouting:
-    def __init__(self, local: Local, run: Run, k: int) -> None:
-        self.local, self.run, self.k = local, run, k
+    """Adds what its beams find to the leaders."""
+
+    def __init__(self, local: Local, run: Run, leaders: Leaders, is_all_or_nothing: bool) -> None:
+        self.is_all_or_nothing = is_all_or_nothing
+        self.local, self.run, self.leaders = local, run, leaders
+        self.beams = [Beam(*kind) for kind in KINDS]
         self.started = self.last = time.monotonic()
         self.credit = -HEAD_START * IDLE_SHARE
-        self.passes, self.helpful_until = 0, -1
-        self.scout: Scout | None = None
+        self.helper: Beam | None = None
+        self.helps_until = -1  # a number of the helper's passes
         self.doubt = -1.0
 
-    def turn(self, threshold: float) -> Batch:
-        """Use the time that is the beam's since its last turn. Returns what it found."""
+    def turn(self) -> None:
+        """Use the time that has become the beams' since their last turn."""
         run, now = self.run, time.monotonic()
         spent = (now - self.started) / max(run.deadline - self.started, 1e-9)
-        is_busy = self.passes <= self.helpful_until or (spent > 0.05 and run.progress < spent / 4)
-        share = BUSY_SHARE if is_busy else IDLE_SHARE
-        self.credit += (now - self.last) * share / (1 - share)
-        batch = join_batches([])
-        if self.credit > 0 and (scout := self.scout or self._next_pass(threshold)):
-            batch, goes_on = scout.advance(min(self.credit, 2 * SLICE))
-            self.scout, self.doubt = scout if goes_on else None, max(self.doubt, scout.doubt)
-        self.last = time.monotonic()
-        self.credit -= self.last - now
-        return batch
+        helps = self.helper in self.beams and self.helper.passes <= self.helps_until
+        share = HELPING_SHARE if helps else IDLE_SHARE
+        if spent > 0.04 and run.progress < spent / 4 and not self.is_all_or_nothing:
+            share = HOPELESS_SHARE
+        self.credit = min(self.credit + (now - self.last) * share / (1 - share), LONGEST_TURN)
+        self.last = now
+        while self.credit > 0 and self.beams and now < run.deadline:
+            beam = min(self.beams, key=lambda beam: beam.charged)
+            self._advance(beam)
+            self.last = time.monotonic()
+            beam.charged += (self.last - now) / (FAVOUR if beam is self.helper else 1)
+            self.credit, now = self.credit - (self.last - now), self.last
 
-    @property
-    def has_time(self) -> bool:
-        """Whether a pass ended before its turn did."""
-        return self.scout is None and self.credit > 0 and self._width() > 0
-
-    def note_rise(self, before: float, after: float) -> None:
-        if after > before * HELP:
-            self.helpful_until = self.passes + len(WEIGHTS)
-
-    def _width(self) -> int:
-        width: int = FIRST_WIDTH * WIDENING ** (self.passes // len(WEIGHTS))
-        fits = width <= LAST_WIDTH and width * self.local.db._store.events <= LAST_BREADTH
-        return width if (fits or width == FIRST_WIDTH) and self.last < self.run.deadline else 0
-
-    def _next_pass(self, threshold: float) -> Scout | None:
-        run, width = self.run, self._width()
-        tree = self.local.tree(run.query, run.deadline) if width else None
-        if tree is None:
-            return None
-        weight = WEIGHTS[self.passes % len(WEIGHTS)]
-        self.passes += 1
-        return Scout(
-            tree, run.query.prefix, width, weight, top_k=self.k, cover=run.cover,
-            seconds=run.deadline - time.monotonic(), threshold=threshold,
-        )  # fmt: skip
+    def _advance(self, beam: Beam) -> None:
+        run, leaders = self.run, self.leaders
+        before = max(run.threshold, leaders.threshold)
+        if beam.scout is None:
+            tree = self.local.tree(run.query, run.deadline)
+            is_too_wide = beam.width > min(
+                LAST_WIDTH, LAST_BREADTH / (self.local.db._store.events + 1)
+            )
+            if tree is None or (beam.passes and is_too_wide):
+                self.beams.remove(beam)
+                return
+            beam.scout = Scout(
+                tree, run.query.prefix, beam.width, beam.weight, beam.thrift, top_k=leaders.k,
+                cover=run.cover, seconds=run.deadline - time.monotonic(), threshold=before,
+            )  # fmt: skip
+        batch, goes_on = beam.scout.advance(SLICE)
+        leaders.add(batch)
+        self.doubt = max(self.doubt, beam.scout.doubt)
+        if leaders.threshold > before * HELP:
+            self.helper, self.helps_until = beam, beam.passes + 1
+        if not goes_on:
+            beam.scout, beam.width, beam.passes = None, beam.width * WIDENING, beam.passes + 1

@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 import time
 
-from sumu.base.encoding import batch_bytes, batch_size, join_batches
+from sumu.base.encoding import batch_bytes, join_batches
 from sumu.engine._batches import best, condense, in_order
 from sumu.search.holding import held
+from sumu.search.leaders import Leaders
 from sumu.search.scouting import Scouting
 
 TYPE_CHECKING = False
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 CONDENSING_SECONDS = 1e-7  # about, for each byte of a batch; the search leaves that much time
 GRACE = 0.5  # seconds by which condensing may overrun the deadline
 UNSCREENED = 50  # times k: the beam's patterns to keep when most may yet be condensed away
-SORT_AFTER = 10_000  # patterns beyond 2 k
 TIE = 1 - 1e-9
 
 
@@ -62,48 +62,21 @@ def answer(watcher: Watcher, query: Query, budget: Budget, threshold: float = 0)
     return found
 
 
-class Leaders:
-    """The best k of some patterns. Ties go to the higher support, then to the output order."""
-
-    def __init__(self, k: int) -> None:
-        self.k, self.threshold = k, 0.0
-        self._held: list[Batch] = []
-        self._count = 0
-
-    def add(self, batch: Batch) -> None:
-        if batch_size(batch):
-            self._held.append(batch)
-            self._count += batch_size(batch)
-            if self.k < SORT_AFTER or self._count > 2 * self.k:
-                self.batch()
-
-    def batch(self) -> Batch:
-        batch = best(in_order(join_batches(self._held)), self.k)
-        self._held, self._count = [batch], batch_size(batch)
-        if self._count == self.k:
-            self.threshold = memoryview(batch[3]).cast("d")[-1]
-        return batch
-
-
 def find_leaders(
     watcher: Watcher, query: Query, budget: Budget, leaders: Leaders, threshold: float,
     cover: Floats | None = None,
 ) -> tuple[bool, float]:  # fmt: skip
     """Returns whether the search was complete, and its doubt."""
     run = watcher.start(query, budget.deadline, threshold, cover)
-    scouting = Scouting(watcher.local, run, leaders.k)
+    scouting = Scouting(watcher.local, run, leaders, budget.all_or_nothing)
     batches = watcher.follow(run)
     try:
         for batch in batches:
             leaders.add(batch)
             if watcher.effort > budget.effort:
                 break
-            while budget.effort == math.inf:  # the beam goes by the clock, so efforts would vary
-                before = max(run.threshold, leaders.threshold)
-                leaders.add(scouting.turn(before))
-                scouting.note_rise(before, leaders.threshold)
-                if not scouting.has_time:
-                    break
+            if budget.effort == math.inf:  # beams go by the clock, so efforts would vary
+                scouting.turn()
             run.threshold = max(run.threshold, leaders.threshold * TIE)
             if cover is None and leaders.threshold:
                 watcher.kth_occupancy = leaders.threshold
@@ -134,7 +107,7 @@ def _within(
     watcher: Watcher, run: Run, budget: Budget, strongest: Leaders | None
 ) -> Iterator[Batch]:
     """The run's batches, while the budget leaves room to condense them."""
-    scouting = strongest and Scouting(watcher.local, run, strongest.k)
+    scouting = strongest and Scouting(watcher.local, run, strongest, budget.all_or_nothing)
     batches, size = watcher.follow(run), 0
     try:
         for batch in batches:
@@ -149,7 +122,7 @@ def _within(
                 return
             if strongest and scouting and budget.effort == math.inf:
                 strongest.add(best(batch, strongest.k))
-                strongest.add(scouting.turn(strongest.threshold))
+                scouting.turn()
     finally:
         batches.close()
     for batch in run.leftovers():

@@ -17,11 +17,13 @@ from sumu.base.arrays import offsets_of
 from sumu.base.encoding import join_batches
 from sumu.engine._batches import in_order, take
 from sumu.engine._scoring import Scorer
-from sumu.search.selection import TIE, Answer, Budget, Leaders, find_leaders
+from sumu.search.leaders import Leaders
+from sumu.search.selection import TIE, Answer, Budget, find_leaders
 
 if TYPE_CHECKING:
     from sumu.base.hints import Batch, Floats
-    from sumu.search.query import Query
+    from sumu.search.hints import Database
+    from sumu.search.query import Limits, Query
     from sumu.search.watching import Watcher
 
 NO_GAIN = 1e-11  # what rounding may leave of none
@@ -31,11 +33,10 @@ FIRST_SHARE = 0.7  # of the time left, for a search; the rest is for the other p
 
 
 class Pool:
-    """Patterns in output order, with their shares of the sequences that contain them."""
+    """Patterns with their shares of the sequences that contain them."""
 
-    def __init__(self, watcher: Watcher, query: Query, batch: Batch) -> None:
-        batch = in_order(batch)
-        scores = Scorer(watcher.db._index, batch, query.limits, by_sequence=True)
+    def __init__(self, db: Database, limits: Limits, batch: Batch) -> None:
+        scores = Scorer(db._index, batch, limits, by_sequence=True)
         self.batch = (*batch[:3], scores.columns["occupancy"].tobytes())
         self.rows, self.shares = np.asarray(scores.rows), np.asarray(scores.shares)
         self.offsets = offsets_of(scores.columns["support"])
@@ -44,10 +45,16 @@ class Pool:
         """The index of the pattern of highest gain, with ties broken as in top-k, and its gain."""
         if len(self.rows) == 0:
             return 0, 0.0
-        gains = np.add.reduceat(np.maximum(self.shares - cover[self.rows], 0), self.offsets[:-1])
-        tied = gains >= gains.max() * (1 - 1e-12)
-        index = int(np.where(tied, np.diff(self.offsets), 0).argmax())
+        beyond, supports = np.maximum(self.shares - cover[self.rows], 0), np.diff(self.offsets)
+        gains = np.add.reduceat(np.append(beyond, 0), self.offsets[:-1]) * (supports > 0)
+        index = int(np.where(gains >= gains.max() * (1 - 1e-12), supports, 0).argmax())
         return index, float(gains[index])
+
+    def add_to(self, cover: Floats, index: int) -> float:
+        """Returns the coverage."""
+        own = slice(self.offsets[index], self.offsets[index + 1])
+        cover[self.rows[own]] = np.maximum(cover[self.rows[own]], self.shares[own])
+        return float(cover.sum()) / (len(cover) - 1)
 
 
 class Summary:
@@ -70,7 +77,7 @@ class Summary:
             complete &= found
             if budget.all_or_nothing and not complete:
                 break
-            pool = Pool(self.watcher, self.query, leaders.batch())
+            pool = self._pool()
             is_last = time.monotonic() >= budget.deadline
             outside = NO_GAIN if is_last else max(threshold, leaders.threshold / TIE)
             before, gain = len(self.picks), self._pick_from(pool, outside)
@@ -79,6 +86,9 @@ class Summary:
                 break
             threshold = max(POOL_DEPTH * gain, NO_GAIN) if found else NO_GAIN
         return self._answer(complete)
+
+    def _pool(self) -> Pool:
+        return Pool(self.watcher.db, self.query.limits, in_order(self.leaders.batch()))
 
     def _share_of(self, budget: Budget, complete: bool) -> Budget:
         if budget.all_or_nothing or budget.deadline == math.inf:
@@ -92,16 +102,14 @@ class Summary:
         index, gain = pool.best(self.cover)
         least = NO_GAIN  # the first pick is the search's own best
         while gain > least and len(self.picks) < self.count:
-            own = slice(pool.offsets[index], pool.offsets[index + 1])
-            self.cover[pool.rows[own]] = np.maximum(self.cover[pool.rows[own]], pool.shares[own])
-            self.coverage.append(float(self.cover.sum()) / (len(self.cover) - 1))
+            self.coverage.append(pool.add_to(self.cover, index))
             self.picks.append(take(pool.batch, [index]))
             (index, gain), least = pool.best(self.cover), outside
         return gain
 
     def _rescue(self) -> Answer:
         del self.coverage[len(self.picks) :]
-        self._pick_from(Pool(self.watcher, self.query, self.leaders.batch()), NO_GAIN)
+        self._pick_from(self._pool(), NO_GAIN)
         return self._answer(False)
 
     def _answer(self, complete: bool) -> Answer:

@@ -1,69 +1,83 @@
-"""The columns that a reader hands on, and reading each distinct value of one only once."""
+"""One column of a table, with each distinct value read only once."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import uuid
 from typing import TYPE_CHECKING, Any, NoReturn
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from sumu.base.errors import InputError
+from sumu.readers.tables.cells import TEXT, as_numpy, id_text, is_list, text_array, uniform
+from sumu.readers.tables.sheet import explained
 
 if TYPE_CHECKING:
     from sumu.base.hints import Array
+    from sumu.readers.tables.sheet import Cells, Sheet
 
-# Spellings of "no value" for numbers and times. As ids, they are ordinary text.
-MISSING = r"(?i)^(|-|n/?a|#n/a|nan|nat|null|none|\\n)$"
-
-
-@dataclass
-class Table:
-    """The named columns of a table, as Arrow arrays by role."""
-
-    source: str
-    names: dict[str, str]
-    columns: dict[str, Any]
-    first_row: int  # what the user calls the first row of data
-    suggests_decimal_comma: bool = False
-
-    def place(self, role: str, index: int) -> str:
-        return f"{self.source}, row {self.first_row + index}, column {self.names[role]!r}"
+# Spellings of "no value" for numbers and times, with a spreadsheet's errors. As ids, they are text.
+MISSING = (
+    r"(?i)^(|-|n/?a|nan|nat|null|none|\\n|<na>"
+    r"|#(n/a|div/0!|value!|ref!|name\?|num!|null!|spill!|calc!|nv|wert!|bezug!|zahl!))$"
+)
 
 
 class Column:
-    """One column as its distinct `values`, and for each row an index into them."""
+    """Its distinct `values`, and for each cell an index into them.
 
-    def __init__(self, table: Table, role: str) -> None:
-        self.table, self.role = table, role
-        array = table.columns[role]
-        if pa.types.is_dictionary(array.type):
-            array = array.cast(array.type.value_type)
-        kind = array.type
-        if pa.types.is_nested(kind):
-            raise InputError(f"{self.title} holds {kind}, not single values")
-        try:
+    `purpose` is "id", "amount" or "time". `rows` gives each cell's row, if it is not its number.
+    """
+
+    def __init__(
+        self, sheet: Sheet, name: str, cells: Cells, purpose: str, rows: Array | None = None
+    ) -> None:
+        self.sheet, self.name, self.rows = sheet, name, rows
+        self.title = f"{sheet.source}, column {name!r}"
+        self.categories: Array | None = None  # each cell's place among ordered categories
+        with explained(f"{self.title} cannot be read"):
+            array = self._single(cells, purpose)
+            kind = array.type
             if pa.types.is_floating(kind) and kind != pa.float64():
-                array = array.cast(pa.large_string()).cast(pa.float64())  # 0.1f means 0.1
-            elif not (pa.types.is_integer(kind) or pa.types.is_temporal(kind) or kind == "double"):
-                array = array.cast(pa.large_string())
-        except pa.ArrowException as error:
-            raise InputError(f"{self.title} cannot be read as text: {error}") from None
-        if isinstance(array, pa.ChunkedArray):
-            array = array.combine_chunks()
-        encoded = pc.dictionary_encode(array, null_encoding="encode")
-        self.indices = as_numpy(encoded.indices)
-        self.values = encoded.dictionary
-        self.is_text = self.values.type == pa.large_string()
+                array = array.cast(pa.float32()).cast(TEXT).cast(pa.float64())  # 0.1f means 0.1
+            elif pa.types.is_null(kind) or pa.types.is_boolean(kind) or _is_text(kind):
+                array = array.cast(TEXT)
+            encoded = pc.dictionary_encode(array, null_encoding="encode")
+            self.indices, self.values = as_numpy(encoded.indices), encoded.dictionary
+            if pa.types.is_decimal(kind) or "binary" in str(kind):
+                self.values = text_array(map(id_text, self.values.to_pylist()))
+        self.is_text = self.values.type == TEXT
         # Decimals are read through their text, which has a point whatever the other columns have.
         self.is_typed = not self.is_text or pa.types.is_decimal(kind)
-        if self.is_text:
+        if self.is_text and purpose != "id":
             self.values = pc.utf8_trim_whitespace(self.values)
 
-    @property
-    def title(self) -> str:
-        return f"{self.table.source}, column {self.table.names[self.role]!r}"
+    def _single(self, cells: Cells, purpose: str) -> Any:
+        """One plain array of single values."""
+        if isinstance(cells, list):
+            if any(issubclass(k, dict | list | tuple | set) for k in set(map(type, cells))):
+                row = next(i for i, c in enumerate(cells) if is_list(c) or isinstance(c, dict))
+                raise InputError(f"{self.place(row)}: {cells[row]!r:.60} is not a single value")
+            return uniform(cells, purpose)
+        array = cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
+        if pa.types.is_run_end_encoded(array.type):
+            array = pc.run_end_decode(array)
+        if pa.types.is_dictionary(array.type):
+            self.categories = as_numpy(array.indices) if array.type.ordered else None
+            return self._single(array.dictionary, purpose).take(array.indices)
+        if isinstance(array.type, pa.BaseExtensionType):
+            if array.type.extension_name == "arrow.uuid":
+                values = array.storage.to_pylist()
+                return text_array(str(uuid.UUID(bytes=v)) if v else "" for v in values)
+            return uniform(array.to_pylist(), purpose)
+        if pa.types.is_nested(array.type):
+            raise InputError(f"{self.title} holds {array.type}, not single values")
+        if str(array.type).endswith("_view"):
+            return array.cast(TEXT if _is_text(array.type) else pa.large_binary())
+        return array
+
+    def place(self, cell: int) -> str:
+        return self.sheet.place(cell if self.rows is None else int(self.rows[cell]), self.name)
 
     def matching(self, pattern: str, values: Any = None) -> Array:
         """Which values match a regular expression."""
@@ -77,17 +91,10 @@ class Column:
 
     def fail(self, values: Array, cause: str) -> NoReturn:
         """Raise for the first row that holds one of the flagged values."""
-        row = int(values[self.indices].argmax())
-        text = str(self.values[int(self.indices[row])])
-        raise InputError(f"{self.table.place(self.role, row)}: {text[:60]!r} {cause}")
+        cell = int(values[self.indices].argmax())
+        text = id_text(self.values[int(self.indices[cell])].as_py())
+        raise InputError(f"{self.place(cell)}: {text[:60]!r} {cause}")
 
 
-def as_numpy(array: Any) -> Array:
-    """Numbers or booleans, with anything where one is null. `to_numpy` would import pandas."""
-    is_bool = pa.types.is_boolean(array.type)
-    array = array.cast(pa.uint8()) if is_bool else array
-    kind = "f" if pa.types.is_floating(array.type) else "u" if str(array.type)[0] == "u" else "i"
-    dtype = np.dtype(bool if is_bool else f"{kind}{array.type.bit_width // 8}")
-    if len(array) == 0:
-        return np.zeros(0, dtype)
-    return np.frombuffer(array.buffers()[1], dtype, len(array), array.offset * dtype.itemsize)
+def _is_text(kind: Any) -> bool:
+    return bool(pa.types.is_string(kind) or kind == TEXT or pa.types.is_string_view(kind))

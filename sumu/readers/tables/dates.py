@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from datetime import date
+from datetime import date, datetime
 from functools import lru_cache
+from itertools import takewhile
 
 MONTHS = {
     name: number
@@ -19,28 +20,88 @@ MONTHS = {
     for name in names.split()
 }  # fmt: skip
 FILLERS = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*|st|nd|rd|th|of|at|t|年|月|日")
+# Hours ahead of UTC. Where a name stands for several zones, it is the one that exports mostly mean.
+ZONES = {
+    name: hours
+    for hours, names in {
+        -10: "hst", -9: "akst", -8: "pst akdt", -7: "mst pdt", -6: "cst mdt", -5: "est cdt",
+        -4: "edt", -3: "brt", 0: "z ut utc gmt wet", 1: "cet mez met bst west",
+        2: "cest mesz mest eet sast", 3: "eest msk", 5.5: "ist", 8: "sgt hkt awst", 9: "jst kst",
+        9.5: "acst", 10: "aest", 10.5: "acdt", 11: "aedt", 12: "nzst", 13: "nzdt",
+    }.items()
+    for name in names.split()
+}  # fmt: skip
 CLOCK = re.compile(
-    r"(?<![\d:])(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?\s*(?:([ap])\.?m\.?)?"
-    r"\s*(?:z|utc|gmt)?\s*(?:([-+])(\d\d?):?(\d\d)?)?(?![\d:])"
+    r"(?:(?<![\d:])|(?<=/\d{4}):)"  # a web server joins the clock to the year with a colon
+    r"(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d{1,9})\d*)?)?\s*(?:([ap])\.?\s?m\.?|uhr)?"
+    rf"\s*(?:({'|'.join(ZONES)})(?![a-z]))?\s*(?:([-+])(\d\d?):?(\d\d)?)?(?![\d:])"
+    r"\s*(?:\([a-z ]+\)|\[[a-z_/]+\]|utc|(?(7)[a-z]{3,5}$))?"  # the name of a zone after its offset
 )
 EPOCH = date(1970, 1, 1).toordinal()
-MICROSECONDS_A_DAY = 86_400_000_000
+SECONDS_A_DAY = 86_400
 
 
-def split_clock(text: str) -> tuple[str, int, int] | None:
-    """The date's text, the microseconds since midnight, and those ahead of UTC."""
+def split_clock(text: str) -> tuple[str, int, int, int] | None:
+    """The date's text, the seconds since midnight, nanoseconds, and the seconds ahead of UTC."""
     text = text.lower()
+    text = text[1:-1] if text[:1] + text[-1:] == "[]" else text
     clock = CLOCK.search(text)
     if clock is None:
-        return text, 0, 0
-    hour, minute, second, fraction, half, sign, zone_hours, zone_minutes = clock.groups("0")
+        return text, 0, 0, 0
+    hour, minute, second, fraction, half, name, sign, zone_hours, zone_minutes = clock.groups("0")
     hours = int(hour) if half == "0" else int(hour) % 12 + 12 * (half == "p")
     if int(hour) > (24 if half == "0" else 12) or int(minute) > 59 or int(second) > 60:
         return None
     seconds = (hours * 60 + int(minute)) * 60 + int(second)
-    zone = (int(zone_hours) * 60 + int(zone_minutes)) * (-60_000_000 if sign == "-" else 60_000_000)
+    zone = (int(zone_hours) * 60 + int(zone_minutes)) * (-60 if sign == "-" else 60)
     day = text[: clock.start()] + " " + text[clock.end() :]
-    return day, seconds * 1_000_000 + int(fraction.ljust(6, "0")[:6]), zone
+    return day, seconds, int(fraction.ljust(9, "0")), zone or int(3600 * ZONES.get(name, 0))
+
+
+def _period_start(text: str) -> date | None:
+    """Of an ISO week, a quarter, or a month as a spreadsheet shows it: Dec-24."""
+    if week := re.fullmatch(r"(\d{4})-?w(\d\d?)(?:-?([1-7]))?t?", text):
+        return date.fromisocalendar(int(week[1]), int(week[2]), int(week[3] or 1))
+    if quarter := re.fullmatch(r"(\d{4})[-/ ]?q([1-4])|q([1-4])[-/ ]?(\d{4})", text):
+        return date(int(quarter[1] or quarter[4]), 3 * int(quarter[2] or quarter[3]) - 2, 1)
+    if (month := re.fullmatch(r"(\w+)(?:-| ?')(\d\d)", text)) and month[1] in MONTHS:
+        return date(_full_year(month[2]), MONTHS[month[1]], 1)
+    return None
+
+
+def _full_year(year: str) -> int:
+    return int(year) + (0 if len(year) == 4 else 2000 if int(year) < 69 else 1900)
+
+
+def spell_out(texts: list[str], order: str | None) -> list[str] | None:
+    """A column of bare digits as dates with separators; None if they cannot all be dates."""
+    width = max(map(len, texts))
+    texts = [text.zfill(width + width % 2) for text in texts]  # a number has lost its first zero
+    layouts = ["yyyymmdd", "yyyymm", "yyyy"]
+    by_order = {"dmy": ["ddmmyyyy", "mmyyyy", "ddmmyy"], "mdy": ["mmddyyyy", "mmyyyy", "mmddyy"]}
+    if order:
+        layouts = [*by_order[order], *layouts] if order in by_order else [*layouts, "yymmdd"]
+    for layout in layouts:
+        for clock in ("", "HH", "HHMM", "HHMMSS") if "d" in layout and "yyyy" in layout else ("",):
+            if len(layout + clock) == len(texts[0]):
+                spelled = list(takewhile(bool, (_spelled(t, layout + clock) for t in texts)))
+                if len(spelled) == len(texts):
+                    return spelled
+    return None
+
+
+def _spelled(digits: str, layout: str) -> str:
+    year, month, day, *clock = (
+        digits[layout.find(part) : layout.rfind(part) + 1] if part in layout else ""
+        for part in "ymdHMS"
+    )
+    try:
+        when = datetime(
+            _full_year(year), int(month or 1), int(day or 1), *(int(c or 0) for c in clock)
+        )  # type: ignore[arg-type]
+    except ValueError:
+        return ""
+    return when.isoformat() if 1800 <= when.year < 2200 or when.year == 9999 else ""
 
 
 @lru_cache(maxsize=1 << 16)
@@ -49,6 +110,11 @@ def day_readings(text: str) -> dict[str, int]:
 
     A date that shows its own order is the same in all three. No date at all is day 0.
     """
+    try:
+        if start := _period_start(text.strip()):
+            return dict.fromkeys(("dmy", "mdy", "ymd"), start.toordinal() - EPOCH)
+    except ValueError:
+        return {}
     words = [w for w in re.findall(r"[0-9]+|[^\W\d_]+|[^\s,./-]", text) if not FILLERS.fullmatch(w)]
     if not words:
         return dict.fromkeys(("dmy", "mdy", "ymd"), 0) if not text.strip() else {}
@@ -76,7 +142,6 @@ def _day(words: list[str], order: str) -> int | None:
     if order == "ymd" and len(year) == 2 and min(len(month), len(day)) < 2:
         return None  # those who put a short year first pad the rest
     try:
-        full_year = int(year) + (0 if len(year) == 4 else 2000 if int(year) < 69 else 1900)
-        return date(full_year, MONTHS.get(month) or int(month), int(day)).toordinal() - EPOCH
+        return date(_full_year(year), MONTHS.get(month) or int(month), int(day)).toordinal() - EPOCH
     except (ValueError, OverflowError):
         return None

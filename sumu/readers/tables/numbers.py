@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,7 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sumu.base.errors import InputError
-from sumu.readers.tables.columns import Column, as_numpy
+from sumu.readers.tables.cells import as_numpy, number_text, text_array
+from sumu.readers.tables.columns import Column
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -22,6 +24,7 @@ CODES = (
 )
 CURRENCY = rf"(?:[A-Z]{{0,2}}\p{{Sc}}|{CODES}|kr\.?|Fr\.|Rs\.?|zł|Kč|Ft|руб\.?|円|元)"
 SPACE = r"[\s\x{a0}\x{202f}\x{2009}]"
+UNIT_DIGITS = {"s": 0, "ms": 3, "us": 6, "ns": 9}
 TIDYING = (
     (r"^'|^=\"(.*)\"$", r"\1"),  # how spreadsheets force text
     ("\u2212|\u2013", "-"),
@@ -41,6 +44,13 @@ def _form(decimal: str, group: str) -> str:
 FORMS = {".": _form(".", ","), ",": _form(",", ".")}
 
 
+def _seconds(text: str | None) -> str:
+    if not text or ":" not in text:
+        return ""
+    hours, minutes, seconds = map(Decimal, text.split(":"))
+    return number_text((hours * 60 + minutes) * 60 + seconds)
+
+
 class Numbers:
     """A column that is to hold numbers, and which decimal marks fit it."""
 
@@ -50,6 +60,8 @@ class Numbers:
         if not column.is_text:
             return
         self.text = column.values
+        if (column.matching(r"^\d+:\d\d:\d\d(\.\d+)?$") | self.missing).all():  # durations
+            self.text = text_array(map(_seconds, self.text.to_pylist()))
         self._try_marks()
         if not (self.fits["."] | self.fits[","]).all():
             for pattern, replacement in TIDYING:
@@ -70,21 +82,24 @@ class Numbers:
     def read(self, mark: str | None) -> Floats:
         """Each distinct value as a float, NaN if missing."""
         column = self.column
-        if pa.types.is_temporal(column.values.type):
+        if pa.types.is_duration(kind := column.values.type) or pa.types.is_time(kind):
+            seconds = as_numpy(column.values) / 10 ** UNIT_DIGITS[kind.unit]
+            return np.where(self.missing, np.nan, seconds)
+        if pa.types.is_temporal(kind):
             raise InputError(f"{column.title} holds times, not numbers")
-        numbers = self._plain_text(mark) if column.is_text else column.values
+        numbers = self.plain_text(mark) if column.is_text else column.values
         floats = np.where(self.missing, np.nan, as_numpy(numbers.cast(pa.float64(), safe=False)))
         if np.isinf(floats).any():
             column.fail(np.isinf(floats), "is not a finite number")
         return floats
 
-    def _plain_text(self, mark: str | None) -> Any:
+    def plain_text(self, mark: str | None) -> Any:
         mark = "." if self.column.is_typed else mark or self._own_mark()
         if not self.fits[mark].all():
             other = self.fits["," if mark == "." else "."][~self.fits[mark]].all()
             hint = f" with the decimal mark {mark!r}; --decimal sets the mark" if other else ""
             self.column.fail(~self.fits[mark], "is not a number" + hint)
-        text = pc.replace_substring_regex(self.text, r"^\D*$", "0")  # the missing ones
+        text = pc.replace_substring_regex(self.text, r"^\D*$|^#.*", "0")  # the missing ones
         text = pc.replace_substring_regex(text, "[',]" if mark == "." else "['.]", "")
         return pc.replace_substring(text, ",", ".")
 
@@ -92,7 +107,7 @@ class Numbers:
         if len(self.marks) < 2:
             return max(self.fits, key=lambda mark: self.fits[mark][self.column.indices].sum())
         # Both fit, so any value with a mark looks like 1,234 or 1.234.
-        doubtful = "[.,]" if self.column.table.suggests_decimal_comma else ","
+        doubtful = "[.,]" if self.column.sheet.suggests_decimal_comma else ","
         ambiguous = self.column.matching(doubtful, self.text)
         if ambiguous.any():
             self.column.fail(

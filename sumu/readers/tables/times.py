@@ -1,29 +1,48 @@
-"""The time column, as ranks: rows of one sequence and one rank form an itemset."""
+"""The time columns: each row's rank, which orders and groups the rows, and its time in ticks."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+import re
+from decimal import Decimal
+from typing import TYPE_CHECKING, NamedTuple, NoReturn
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from sumu.base.checks import real
-from sumu.base.errors import InputError
-from sumu.readers.tables.columns import Column, as_numpy
-from sumu.readers.tables.dates import MICROSECONDS_A_DAY, day_readings, split_clock
+from sumu.base.errors import InputError, warn
+from sumu.base.ticks import ticks_of_decimals, ticks_of_numbers
+from sumu.base.times import Clock
+from sumu.readers.tables import instants
+from sumu.readers.tables.cells import (
+    TEXT,
+    arrow_array,
+    as_numpy,
+    id_text,
+    python_values,
+    text_array,
+)
+from sumu.readers.tables.columns import Column
+from sumu.readers.tables.dates import spell_out
+from sumu.readers.tables.ids import combinations
 from sumu.readers.tables.numbers import Numbers
-from sumu.readers.tables.recipe import DATE_ORDERS, PERIODS
+from sumu.readers.tables.recipe import PERIODS
 
 if TYPE_CHECKING:
     from sumu.base.hints import Array
+    from sumu.readers.tables.recipe import Recipe
 
-UNITS = {"second": "s", "minute": "m", "hour": "h", "day": "D", "month": "M", "year": "Y"}
+MONTH_AND_YEAR = r"(0?[1-9]|1[0-2])\.(19|20)\d\d"
 
 
-def numeric_times(column: Column, period: str | float | None) -> Numbers | None:
-    """The column as numbers if most of its rows look like one; 20240131 may also be a date."""
-    if pa.types.is_temporal(column.values.type) or period in PERIODS:
+class Times(NamedTuple):
+    ranks: Array  # -1 for a row with no time
+    ticks: Array | None
+    clock: Clock | str  # or why there are no ticks
+
+
+def as_numbers(column: Column) -> Numbers | None:
+    """The column as numbers if most of its rows look like one."""
+    if pa.types.is_temporal(column.values.type):
         return None
     if column.is_text:
         present = ~column.missing()
@@ -34,103 +53,199 @@ def numeric_times(column: Column, period: str | float | None) -> Numbers | None:
     return Numbers(column)
 
 
-def rank_numbers(numbers: Numbers, mark: str | None, period: str | float | None) -> Array:
-    """Each row's rank, or -1 if it has no time."""
-    column = numbers.column
-    present = ~numbers.missing
-    keys: Array = numbers.read(mark)[present]
-    if len(keys) and np.abs(keys).max() >= 2**53:  # floats would merge nanosecond timestamps
-        texts = np.array(column.values.to_pylist(), object)[present]
-        if all(str(text).removeprefix("-").isdigit() for text in texts):
-            keys = np.array([int(text) for text in texts], object)
-    if period is not None:
-        width = real(period)
-        # Rounding first keeps 0.3 in the period that starts at 3 x 0.1.
-        exact = width.is_integer()
-        keys = keys // int(width) if exact else np.floor(np.round(keys.astype(float) / width, 9))
-    return _spread(column, present, _ranks(keys))
+def read_times(columns: list[Column], recipe: Recipe, mark: str | None) -> Times:
+    if len(columns) > 1:
+        return _compound(columns, recipe, mark)
+    column = columns[0]
+    if column.categories is None:
+        return _single(column, recipe, mark)
+    present = as_numpy(column.values.is_valid())[column.indices]
+    ranks = np.where(present, column.categories.astype(np.int64), -1)
+    try:
+        times = _single(column, recipe, mark)
+    except InputError:
+        if recipe.period is not None:
+            raise
+    else:
+        if recipe.period or (np.diff(times.ranks[np.argsort(ranks)]) >= 0).all():
+            return times
+    return Times(ranks, None, f"{column.title} holds categories")
 
 
-def rank_dates(column: Column, period: str | float | None, order: str | None) -> Array:
-    """Each row's rank, or -1 if it has no time."""
-    if period is not None and period not in PERIODS:
+def _single(column: Column, recipe: Recipe, mark: str | None) -> Times:
+    present, numbers = ~column.missing(), as_numbers(column)
+    values = column.values.filter(arrow_array(present))
+    period = str(recipe.period) if recipe.period in PERIODS else None
+
+    def fail(flags: Array, cause: str) -> NoReturn:
+        column.fail(_spread(present, flags, False), cause)
+
+    if numbers and present.any():
+        texts = _date_like(values)
+        spelled = _as_dates(texts, recipe.date_order) if period or recipe.date_order else None
+        if spelled is None or (recipe.period and not period):
+            return _of_numbers(column, numbers, present, recipe, mark, texts)
+        values = text_array(spelled)
+    if recipe.period is not None and not period and present.any():
         raise InputError(f"{column.title} holds dates: --period must be {', '.join(PERIODS)}")
-    present = ~column.missing()
-    values = column.values.filter(_mask(present))
-    if not pa.types.is_temporal(values.type):
-        values = values.cast(pa.large_string())
-        try:
-            values = values.cast(pa.timestamp("ns"))  # ISO 8601, which most exports use
-        except pa.ArrowInvalid:
-            return _spread(column, present, _rank_written(column, present, values, period, order))
-    if period is None:
-        return _spread(column, present, _ranks(as_numpy(values)))
-    if not (pa.types.is_timestamp(values.type) or pa.types.is_date(values.type)):
-        raise InputError(f"{column.title} holds {values.type}, but --period needs dates")
-    local = pc.local_timestamp(values) if getattr(values.type, "tz", None) else values
-    microseconds = as_numpy(local.cast(pa.timestamp("us"), safe=False))
-    return _spread(column, present, _ranks(_periods(microseconds, str(period))))
+    if pa.types.is_temporal(values.type):
+        readings = [instants.of_typed(values, bool(period))]
+    else:
+        readings = instants.of_text(values.cast(TEXT), period, recipe.date_order, fail)
+    return _of_instants(column, present, [instants.in_periods(r, period) for r in readings])
 
 
-def _rank_written(
-    column: Column, present: Array, values: Any, period: str | float | None, order: str | None
-) -> Array:
-    """Try each order of day, month and year. Those that fit all values must agree."""
-    parts = [split_clock(text) or ("?", 0, 0) for text in values.to_pylist()]
-    readings = [day_readings(day) for day, _, _ in parts]
-    if any(day.strip() for day, _, _ in parts):  # then a clock time alone is no date
-        readings = [
-            r if day.strip() else {} for r, (day, _, _) in zip(readings, parts, strict=True)
-        ]
-    orders = [order] if order else list(DATE_ORDERS)
-    fits = {o: np.array([o in reading for reading in readings], bool) for o in orders}
-    fitting = [o for o in orders if fits[o].all()]
-    if not fitting:
-        best = max(orders, key=lambda o: fits[o].sum())
-        cause = "is not a date" if period else "is not a date or a number"
-        if all(readings):
-            cause = f"is not a date in the order {best}; --date-order sets the order"
-        column.fail(_flags(present, ~fits[best]), cause)
-    if "dmy" in fitting and all(day.count(".") == 2 for day, _, _ in parts):
-        fitting = ["dmy"]  # wherever dates are written with dots, the day comes first
-    clocks = np.array([clock - (0 if period else zone) for _, clock, zone in parts], np.int64)
-    ranks = []
-    for o in fitting:
-        times = np.array([r[o] for r in readings], np.int64) * MICROSECONDS_A_DAY + clocks
-        ranks.append(_ranks(_periods(times, str(period)) if period else times))
-    if any((other != ranks[0]).any() for other in ranks):
-        differ = np.array([len({r[o] for o in fitting}) > 1 for r in readings])
-        options = " or ".join(f"--date-order {o}" for o in fitting)
-        cause = f"is ambiguous: no date in the column tells day from month or year; give {options}"
-        column.fail(_flags(present, differ), cause)
-    return ranks[0]
+def _date_like(values: pa.Array) -> list[str]:
+    """The numbers as text, if they could all be dates; else none."""
+    first = id_text(values[0].as_py())
+    if not re.fullmatch(r"\d{4,14}|\d\d?\.\d{1,4}|\d{4}\.\d\d?", first):
+        return []
+    if pa.types.is_floating(values.type) and as_numpy(values).max() < 13:
+        return [f"{value:.4f}" for value in values.to_pylist()]  # 12.2020 has lost its zero
+    return list(map(id_text, values.to_pylist()))
 
 
-def _periods(microseconds: Array, period: str) -> Array:
-    if period == "week":  # from Monday; 1 January 1970 was a Thursday
-        return _periods(microseconds + 3 * MICROSECONDS_A_DAY, "day") // 7
-    if period == "quarter":
-        return _periods(microseconds, "month") // 3
-    floored: Array = microseconds.view("M8[us]").astype(f"M8[{UNITS[period]}]")
-    return floored.view(np.int64)
+def _as_dates(texts: list[str], order: str | None) -> list[str] | None:
+    if texts and all(text.isascii() and text.isdigit() for text in texts):
+        return spell_out(texts, order)
+    form = re.compile(rf"{MONTH_AND_YEAR}|(19|20)\d\d\.(0?[1-9]|1[0-2])")
+    return texts if texts and all(map(form.fullmatch, texts)) else None
 
 
-def _ranks(keys: Array) -> Array:
-    return np.unique(keys, return_inverse=True)[1]
+def _of_numbers(
+    column: Column,
+    numbers: Numbers,
+    present: Array,
+    recipe: Recipe,
+    mark: str | None,
+    texts: list[str],
+) -> Times:
+    keys, ticks, digits = _exactly(numbers, present, mark)
+    if recipe.period in PERIODS or recipe.date_order:
+        counted = instants.of_counts(ticks, digits)
+        some_are_dates = any(_as_dates([text], recipe.date_order) for text in texts[:100])
+        if counted and not (some_are_dates and len(texts[0]) > 10):
+            period = str(recipe.period) if recipe.period in PERIODS else None
+            if period or recipe.period is None:
+                return _of_instants(column, present, [instants.in_periods(counted, period)])
+        elif recipe.period in PERIODS or (some_are_dates and recipe.period is None):
+            odd = [not _as_dates([text], recipe.date_order) for text in texts] or [True] * len(keys)
+            column.fail(
+                _spread(present, np.array(odd) | (not any(odd)), False),
+                "is not a date, nor a count of seconds since 1970; --date-order says how digits "
+                "make a date, and for other numbers --period is a width, such as 3600",
+            )
+    elif recipe.period is None:
+        _warn_of_dates(column, texts)
+    if recipe.period is not None:
+        width = Decimal(str(recipe.period).strip())
+        fine = max(digits, -int(width.normalize().as_tuple().exponent))
+        step = int(width.scaleb(fine))
+        # Nudging keeps 0.1 + 0.2 and 0.7 - 0.4 in the period that starts at 3 x 0.1.
+        nudge = step // 10**10 if width != int(width) else 0
+        keys = (ticks.astype(object) * 10 ** (fine - digits) + nudge) // step
+        starts, places = np.unique(keys, return_inverse=True)
+        ticks, digits = ticks_of_decimals([start * width for start in starts])
+        ticks = ticks[places]
+    ranks = np.unique(keys, return_inverse=True)[1]
+    return _by_row(column, present, ranks, ticks, Clock(digits, False))
 
 
-def _mask(flags: Array) -> Any:
-    bits = pa.py_buffer(np.packbits(flags, bitorder="little").tobytes())
-    return pa.Array.from_buffers(pa.bool_(), len(flags), [None, bits])
+def _exactly(numbers: Numbers, present: Array, mark: str | None) -> tuple[Array, Array, int]:
+    """Values that sort rightly, their ticks, and the digits. Floats would merge nanoseconds."""
+    column, keys = numbers.column, numbers.read(mark)[present]
+    if pa.types.is_integer(column.values.type):
+        keys = as_numpy(column.values)[present]
+    elif column.is_text and column.matching(r"\d([^eE]*\d){15}").any():
+        plain = numbers.plain_text(mark).filter(arrow_array(present))
+        if column.matching(r"^-?\d{1,18}$|^[1-8]\d{18}$", plain).all():
+            keys = as_numpy(plain.cast(pa.int64()))
+        else:
+            exact = list(map(Decimal, plain.to_pylist()))
+            return np.array(exact, object), *ticks_of_decimals(exact)
+    return keys, *ticks_of_numbers(keys)
 
 
-def _flags(present: Array, among_present: Array) -> Array:
-    flags = np.zeros(len(present), bool)
-    flags[present] = among_present
-    return flags
+def _warn_of_dates(column: Column, texts: list[str]) -> None:
+    if (
+        len(texts) < 2
+        or len(texts[0]) not in (6, 7, 8)
+        or _as_dates(texts, None) not in (None, texts)
+    ):
+        return
+    if all(re.fullmatch(r"\d{3,4}(19|20)\d\d|" + MONTH_AND_YEAR, text) for text in texts) and (
+        _as_dates(texts, "dmy") or _as_dates(texts, "mdy")
+    ):
+        warn(
+            f"{column.title}: values such as {texts[0]} were sorted as numbers; if they are dates, "
+            "give --date-order dmy or --date-order mdy"
+        )
 
 
-def _spread(column: Column, present: Array, ranks: Array) -> Array:
-    by_value = np.full(len(present), -1, np.int64)
-    by_value[present] = ranks
-    return by_value[column.indices]
+def _of_instants(column: Column, present: Array, readings: list[instants.Instants]) -> Times:
+    ticks, digits = instants.ticks_of_instants(readings[0])
+    ranks = instants.ranks_of(readings[0])
+    if any((np.diff(other[0]) != np.diff(readings[0][0])).any() for other in readings):
+        cause = f"{column.title} does not tell day from month or year (--date-order does)"
+        return _by_row(column, present, ranks, None, cause)
+    return _by_row(column, present, ranks, ticks, Clock(digits, True))
+
+
+def _spread(present: Array, values: Array, blank: int) -> Array:
+    spread = np.full(len(present), blank, values.dtype)
+    spread[present] = values
+    return spread
+
+
+def _by_row(
+    column: Column, present: Array, ranks: Array, ticks: Array | None, clock: Clock | str
+) -> Times:
+    ticks = None if ticks is None else _spread(present, ticks, 0)[column.indices]
+    return Times(_spread(present, ranks, -1)[column.indices], ticks, clock)
+
+
+def _compound(columns: list[Column], recipe: Recipe, mark: str | None) -> Times:
+    """A date and a clock, or a date's parts, make one time. Other columns only sort the rows."""
+    firsts, places = combinations([column.indices.astype(np.int64) for column in columns])
+    parts = [_texts(column, firsts) for column in columns]
+    texts = [
+        _one_time(list(row), recipe.date_order) if all(row) else ""
+        for row in zip(*parts, strict=True)
+    ]
+    sheet, name = columns[0].sheet, ",".join(column.name for column in columns)
+    if None not in texts:
+        cells = text_array(texts).take(arrow_array(places))  # type: ignore[arg-type]
+        return _single(Column(sheet, name, cells, "time"), recipe, mark)
+    cause = f"{sheet.source}: the columns {name!r} are not a date and a clock"
+    if recipe.period is not None:
+        raise InputError(f"{cause}, which --period needs")
+    ranks = [read_times([column], recipe, mark).ranks for column in columns]
+    return Times(np.where(np.min(ranks, axis=0) < 0, -1, combinations(ranks)[1]), None, cause)
+
+
+def _texts(column: Column, cells: Array) -> list[str]:
+    values, missing = column.values, column.missing()
+    if pa.types.is_duration(values.type):
+        values = values.cast(pa.duration("ns")).view(pa.int64()).cast(pa.time64("ns"))
+    if pa.types.is_temporal(values.type):
+        values = values.cast(TEXT)
+    texts = list(map(id_text, python_values(values)))
+    return ["" if missing[index] else texts[index] for index in column.indices[cells].tolist()]
+
+
+def _one_time(parts: list[str], order: str | None) -> str | None:
+    clock = next((part for part in parts[::-1] if re.match(r"\d\d?:\d\d", part)), "")
+    parts = [part for part in parts if part != clock]
+    if clock and len(parts) == 1 and not (parts[0].isdigit() and len(parts[0]) < 6):
+        day = re.sub(r"[T ]00:00(:00(\.0+)?)?$", "", parts[0])  # a date that was stored with one
+        return f"{(_as_dates([day], order) or [day])[0].removesuffix('T00:00:00')} {clock}"
+    day_parts, rest = parts[:3], parts[3:]
+    years = [i for i, part in enumerate(day_parts) if re.fullmatch(r"(19|20)\d\d", part)]
+    if len(day_parts) < 2 or len(years) != 1 or (rest and clock) or len(rest) > 3:
+        return None
+    others = [part for i, part in enumerate(day_parts) if i != years[0]]
+    numbers = [int(part) if part.isdecimal() else 1 if part.isalpha() else 99 for part in others]
+    if max(numbers) > 31 or min(numbers) > 12 or (years == [0] and numbers[0] > 12):
+        return None
+    clock = clock or ":".join(part.zfill(2) for part in [*rest, "0"][: max(len(rest), 2)] if rest)
+    return f"{'/'.join(day_parts)} {clock}"

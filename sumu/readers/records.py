@@ -1,0 +1,58 @@
+"""Records with named fields, gathered into the columns that are needed."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from sumu.base import limits
+from sumu.base.errors import InputError
+from sumu.readers.tables.cells import id_text
+from sumu.readers.tables.header import folded
+from sumu.readers.tables.sheet import Sheet
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+SAMPLED = 50  # records of which all fields are kept, for advice
+
+
+class Records:
+    """`wanted` names the fields to keep; None keeps all."""
+
+    def __init__(self, source: str, wanted: Iterable[str] | None) -> None:
+        self.source, self.count = source, 0
+        self.wanted = None if wanted is None else set(map(folded, wanted))
+        self.columns: dict[str, list[Any] | None] = {}
+        self.sample: list[dict[str, Any]] = []
+        self._texts: dict[str, str] = {}  # so that a value that recurs is held once
+
+    def add(self, record: dict[str, Any]) -> None:
+        columns, count = self.columns, self.count
+        for name, value in record.items():
+            column = columns[name] if name in columns else self._open(name)
+            if column is not None:
+                if len(column) < count:
+                    column += [None] * (count - len(column))
+                column.append(self._texts.setdefault(value, value) if type(value) is str else value)
+        if count < SAMPLED:
+            self.sample.append(record)
+        elif count == limits.MAX_EVENTS:
+            raise InputError(f"{self.source} has more than {limits.MAX_EVENTS:,} records")
+        self.count += 1
+
+    def _open(self, name: str) -> list[Any] | None:
+        if len(self.columns) == limits.MAX_FIELDS:
+            raise InputError(f"{self.source} has more than {limits.MAX_FIELDS:,} distinct fields")
+        self.columns[name] = [] if self.wanted is None or folded(name) in self.wanted else None
+        return self.columns[name]
+
+    def sheet(self, row_word: str) -> Sheet:
+        self._texts.clear()
+        header = list(self.columns)
+
+        def fetch(indices: list[int]) -> list[list[Any]]:
+            kept = (self.columns[header[index]] or [] for index in indices)
+            return [column + [None] * (self.count - len(column)) for column in kept]
+
+        sample = [[id_text(record.get(name)) for name in header[:200]] for record in self.sample]
+        return Sheet(self.source, header, fetch, row_word=row_word, sample=sample)

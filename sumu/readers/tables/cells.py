@@ -1,0 +1,116 @@
+"""Cells of any type as an Arrow array of one, without losing what their own types said."""
+
+from __future__ import annotations
+
+import datetime as dt
+import math
+import numbers
+import uuid
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pyarrow as pa
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from sumu.base.hints import Array
+    from sumu.readers.tables.sheet import Cells
+
+TEXT = pa.large_string()
+
+
+def text_array(texts: Iterable[str]) -> Any:
+    """`pa.array` would import pandas, to see whether it was given a Series."""
+    encoded = [text.encode() for text in texts]
+    ends = np.cumsum([0, *map(len, encoded)], dtype=np.int64)
+    buffers = [None, pa.py_buffer(ends), pa.py_buffer(b"".join(encoded))]
+    return pa.Array.from_buffers(TEXT, len(encoded), buffers)
+
+
+def arrow_array(values: Array) -> Any:
+    """Of numbers or booleans."""
+    data = np.packbits(values, bitorder="little") if values.dtype == bool else values
+    buffers = [None, pa.py_buffer(np.ascontiguousarray(data))]
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
+
+
+def as_numpy(array: Any) -> Array:
+    """Numbers or booleans, with anything where one is null. `to_numpy` would import pandas."""
+    is_bool = pa.types.is_boolean(array.type)
+    array = array.cast(pa.uint8()) if is_bool else array
+    kind = "f" if pa.types.is_floating(array.type) else "u" if str(array.type)[0] == "u" else "i"
+    dtype = np.dtype(bool if is_bool else f"{kind}{array.type.bit_width // 8}")
+    if len(array) == 0:
+        return np.zeros(0, dtype)
+    return np.frombuffer(array.buffers()[1], dtype, len(array), array.offset * dtype.itemsize)
+
+
+def python_values(cells: Cells) -> list[Any]:
+    if isinstance(cells, list):
+        return cells
+    try:
+        return list(cells.to_pylist())
+    except (ValueError, OverflowError):  # a date that Python cannot hold
+        return list(cells.cast(TEXT).to_pylist())
+
+
+def is_list(value: object) -> bool:
+    return isinstance(value, list | tuple | set | frozenset | np.ndarray)
+
+
+def id_text(value: Any) -> str:
+    """A column with gaps turns whole numbers into floats; those are whole numbers still."""
+    if isinstance(value, str):
+        return value
+    if value is None or (not is_list(value) and value != value):
+        return ""
+    if isinstance(value, float | np.floating) and value.is_integer() and abs(value) < 1e16:
+        return str(int(value))
+    if isinstance(value, Decimal) and value.is_finite():  # a database pads them with zeros
+        text = f"{value:f}"
+        return text.rstrip("0").rstrip(".") if "." in text else text
+    if isinstance(value, bytes):
+        try:
+            return value.decode()
+        except UnicodeDecodeError:
+            return str(uuid.UUID(bytes=value)) if len(value) == 16 else value.hex()
+    return str(value)
+
+
+def number_text(value: Any) -> str:
+    """A number is written without a decimal mark, so that it reads the same under either."""
+    if isinstance(value, np.timedelta64):
+        value = value / np.timedelta64(1, "s")
+    elif isinstance(value, dt.timedelta):
+        value = value.total_seconds()
+    elif isinstance(value, dt.time):  # how a workbook gives a duration of less than a day
+        value = (dt.datetime.combine(dt.date.min, value) - dt.datetime.min).total_seconds()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+        return id_text(value)
+    if value != value or isinstance(value, numbers.Integral) or abs(value) == math.inf:
+        return id_text(value)
+    sign, digits, exponent = Decimal(str(float(value) if "/" in str(value) else value)).as_tuple()
+    return f"{'-' * sign}{''.join(map(str, digits))}e{exponent}"
+
+
+def time_text(value: Any) -> str:
+    """A date keeps its clock and its offset."""
+    value = getattr(value, "start_time", value)  # a Period of pandas
+    if isinstance(value, dt.date | dt.time):
+        return value.isoformat()
+    if isinstance(value, float) and value.is_integer():
+        return id_text(value)
+    return number_text(value)
+
+
+def uniform(cells: list[Any], purpose: str) -> Any:
+    """Numbers if all cells are; else text, as suits an "id", an "amount" or a "time"."""
+    kinds = set(map(type, cells)) - {type(None)}
+    if kinds <= {int, float} and all(cell is None or abs(cell) < 2**53 for cell in cells):
+        return arrow_array(np.array(cells, np.float64))
+    if kinds == {dt.timedelta} and purpose == "time":
+        return pa.array(cells, pa.duration("us"))
+    spell = {"id": id_text, "amount": number_text, "time": time_text}[purpose]
+    return text_array(cell if type(cell) is str else spell(cell) for cell in cells)

@@ -1,0 +1,139 @@
+"""A result as one HTML page. This gathers what it shows, and report.js draws that."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import json
+import math
+import time
+from importlib.resources import files
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sumu.base.stamp import stamp
+from sumu.views.evidence import Evidence
+from sumu.views.ranking import best_first
+from sumu.writers.output import opened
+
+if TYPE_CHECKING:
+    from sumu.base.hints import Array, File
+    from sumu.views.hints import Result, Shown
+
+LISTED_BEST, LISTED_COMMONEST = 800, 200
+ROW_BYTES, EXAMPLE_BYTES = 2_000_000, 2_000_000
+EXAMPLE_SECONDS = 4.0
+CLOUD_COLUMNS, CLOUD_ROWS = 160, 100
+NAME_CHARACTERS = 500
+
+
+class Names:
+    """Each name stands once in the page, and elsewhere by its number."""
+
+    def __init__(self) -> None:
+        self.numbers: dict[str, int] = {}
+        self.size = 0
+
+    def number(self, item: object) -> int:
+        name = str(item)
+        if name not in self.numbers:
+            self.numbers[name] = len(self.numbers)
+            self.size += len(_json(_cut(name))) + 1
+        return self.numbers[name]
+
+
+def write_report(patterns: Result, db: Shown | None, file: File) -> None:
+    names, evidence = Names(), None if db is None else Evidence(db, patterns)
+    summary, is_whole = _summary(patterns, evidence)
+    commonest = np.argsort(-patterns.support, kind="stable")[:LISTED_COMMONEST]
+    wanted = [index for index, _ in summary] + best_first(patterns, LISTED_BEST).tolist()
+    rows = _rows(patterns, list(dict.fromkeys(wanted + commonest.tolist())), names)
+    if evidence is not None:
+        _add_examples(rows, patterns, evidence, names)
+    stats = {"complete": patterns.complete} | patterns.stats | {"patterns": len(patterns)}
+    page = {
+        "stamp": stamp(stats),
+        "count": len(patterns),
+        "columns": ["support", "occupancy", *patterns._columns],
+        "rows": rows,
+        "summary": summary[: len(rows)],
+        "summary_is_whole": is_whole,
+        "cloud": _cloud(patterns),
+        "names": list(map(_cut, names.numbers)),
+        "names_are_cut": any(len(name) > NAME_CHARACTERS for name in names.numbers),
+        "named": patterns.names is not None,
+        "data": evidence and evidence.description(),
+    }
+    with opened(file) as out:
+        out.write(_html(page).encode(errors="replace"))
+
+
+def _summary(patterns: Result, evidence: Evidence | None) -> tuple[list[tuple[int, float]], bool]:
+    """Each pick's index and the coverage so far; and whether all patterns were candidates."""
+    coverage = patterns._columns.get("coverage")
+    if coverage is not None and len(coverage) == patterns.stats.get("patterns"):
+        return sorted(enumerate(coverage), key=lambda pick: pick[1]), True
+    return ([], True) if evidence is None else evidence.summary()
+
+
+def _rows(patterns: Result, indices: list[int], names: Names) -> list[dict[str, Any]]:
+    listed, rows, size = patterns[np.array(indices, int)], [], 0
+    for index, pattern, *more in zip(indices, listed, *listed._columns.values(), strict=True):
+        values = [pattern.support, pattern.occupancy, *more]
+        row = {
+            "index": index,
+            "itemsets": [list(map(names.number, items)) for items in pattern.itemsets],
+            "values": [value if math.isfinite(value) else None for value in values],
+        }
+        size += len(_json(row))
+        if rows and size + names.size > ROW_BYTES:
+            break
+        rows.append(row)
+    return rows
+
+
+def _add_examples(
+    rows: list[dict[str, Any]], patterns: Result, evidence: Evidence, names: Names
+) -> None:
+    deadline, size = time.monotonic() + EXAMPLE_SECONDS, -names.size
+    listed = patterns[np.array([row["index"] for row in rows], int)]
+    for row, pattern in zip(rows, listed, strict=True):
+        row["examples"] = evidence.examples(pattern.itemsets, names.number)
+        size += len(_json(row["examples"]))
+        if size + names.size > EXAMPLE_BYTES or time.monotonic() > deadline:
+            return
+
+
+def _cloud(patterns: Result) -> list[list[float]]:
+    """Support, occupancy and count, with one point for all that would be drawn on one spot."""
+
+    def cells(values: Array, count: int) -> Array:
+        scaled: Array = (values - values.min()) / (np.ptp(values) or 1) * (count - 1)
+        return scaled.round().astype(np.int64)
+
+    if len(patterns) == 0:
+        return []
+    support, occupancy = patterns.support, patterns.occupancy
+    spots = cells(np.log(support + 1), CLOUD_COLUMNS) * CLOUD_ROWS + cells(occupancy, CLOUD_ROWS)
+    _, firsts, counts = np.unique(spots, return_index=True, return_counts=True)
+    points = support[firsts].tolist(), occupancy[firsts].round(6).tolist(), counts.tolist()
+    return list(map(list, zip(*points, strict=True)))
+
+
+def _cut(name: str) -> str:
+    return name if len(name) <= NAME_CHARACTERS else f"{name[:400]}…{name[-99:]}"
+
+
+def _json(value: Any) -> str:
+    """With no "<", so that no name can end the script element that holds it."""
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
+
+
+def _html(page: dict[str, Any]) -> str:
+    markup, style, script = (
+        (files("sumu.views") / f"report.{kind}").read_text("utf-8")
+        for kind in ("html", "css", "js")
+    )
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    return markup.format(style=style, script=script, digest=digest, data=_json(page))
