@@ -7,7 +7,7 @@ export PATH := $(BIN):$(PATH)
 COMPILED := setup.py $(wildcard sumu/*.pyx sumu/*.pxd sumu/*/*.pyx sumu/*/*.pxd sumu/*/*.h)
 CYTHON_FILES := $(filter %.pyx %.pxd,$(COMPILED)) $(wildcard docs/examples/*.pyx tests/*/*.pyx)
 
-.PHONY: run build test test-long lint sanitize bench experiments clean
+.PHONY: run build test test-long test-floors lint sanitize bench experiments clean
 
 run: build
 	python -m sumu.run --variant pes
@@ -35,6 +35,12 @@ test: build $(VENV)/dev
 
 test-long: build $(VENV)/dev
 	python -m pytest -m long
+
+# The package's own dependencies at the lower bounds of pyproject.toml, ahead of the usual ones.
+test-floors: build $(VENV)/dev
+	python -m pip install --quiet --upgrade --no-deps --target build/floors $$(python tests/floors.py)
+	PYTHONPATH=build/floors python tests/floors.py --check
+	PYTHONPATH=build/floors python -m pytest -n auto tests/readers tests/api/test_loading.py
 
 lint: $(VENV)/dev
 	ruff check .

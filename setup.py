@@ -1,5 +1,6 @@
 """Builds the compiled modules. SUMU_SANITIZE=1 adds bounds checks, ASan and UBSan."""
 
+import multiprocessing
 import os
 import sys
 from pathlib import Path

@@ -20,6 +20,7 @@ class Scout:
         width: int,
         weight: float,
         thrift: float,
+        screens: bool,
         *,
         top_k: int,
         cover: Any = None,

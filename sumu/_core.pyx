@@ -177,7 +177,6 @@ cdef class Tree:
         monitor_destroy(&self.alarm.monitor)
 
 
-
 @cython.no_gc_clear  # the tree must outlive the tasks that point into it
 cdef class Walk:
     """What a search and a beam have in common.
@@ -212,7 +211,7 @@ cdef class Walk:
 
     cdef int start_worker(self, Worker* w) except -1:
         w.rules, w.watch.alarm = &self.tree.rules, &self.agenda.alarm
-        w.minuo, w.doubt = w.rules.minuo, -1
+        w.minuo, w.doubt, w.screening = w.rules.minuo, -1, w.rules.screening
         w.leaders = &self.leaders if self.leaders.k else NULL
         w.cover = NULL if self.cover is None else &self.cover[0]
         return reserve_scratch(w, &self.tree.root.own.rows)
@@ -222,13 +221,16 @@ cdef class Scout(Walk):
     """One pass of a beam search, for the `top_k` patterns that start with `prefix`."""
     cdef Beam beam
 
-    def __init__(self, tree, prefix, index_t width, double weight, double thrift, **_):
+    def __init__(self, tree, prefix, index_t width, double weight, double thrift,
+                 bint screens, **_):
         cdef index_t i
-        if self.leaders.k == 0 or len(prefix) != self.tree.rules.prefix_length:
-            raise ValueError("a beam needs a top_k, and the prefix of its tree")
+        if self.leaders.k == 0 or len(prefix) < self.tree.rules.prefix_length:
+            raise ValueError("a beam needs a top_k, and at least the prefix of its tree")
         reserve(&self.beam.prefix, len(prefix), sizeof(step_t))
         for i in range(len(prefix)):
             self.beam.prefix[i] = prefix[i]
+        self.beam.prefix_length = len(prefix)
+        self.caller.screening &= screens
         reserve(&self.beam.nodes, 1, sizeof(Node*))
         self.beam.nodes[0], self.beam.node_count = self.tree.root, 1
         self.beam.width, self.beam.weight, self.beam.thrift = width, weight, thrift

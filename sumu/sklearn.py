@@ -71,7 +71,7 @@ class PatternTransformer(SearchOptions, TransformerMixin, BaseEstimator):
             query = query.but(finds_minsup=True)
         else:
             lowest = None
-        found = PatternStream(Inquiry(db, query, effort=EFFORT, lowest=lowest)).collect()
+        found = PatternStream(db, Inquiry(db, query, effort=EFFORT, lowest=lowest)).collect()
         if lowest and found.stats["minsup"] > lowest:
             warn(
                 f"a minsup of 5% would take too long, so it is {found.stats['minsup']:,} "

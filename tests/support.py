@@ -6,7 +6,7 @@ import subprocess
 import sys
 from contextlib import contextmanager
 from fractions import Fraction
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from pathlib import Path
 from unittest import mock
 
@@ -124,6 +124,27 @@ def draw_thresholds(data, sequences, **limits):
     )
 
 
+@st.composite
+def timed_databases(draw, max_events=7):
+    """Sequences, and for each the times of its itemsets: tenths, and now and then equal."""
+    sequences = draw(databases(max_events))
+    waits = (draw(st.lists(st.integers(0, 3), min_size=len(s), max_size=len(s))) for s in sequences)
+    return sequences, [[(tenths - 2) / 10 for tenths in accumulate(own)] for own in waits]
+
+
+def with_times(sequences, times, groups=None):
+    db = sumu.SequenceDatabase.from_lists(sequences)
+    arrays = db.items, db.utilities, db.itemset_offsets, db.sequence_offsets
+    flat = [time for own in times for time in own]
+    return sumu.SequenceDatabase.from_arrays(*arrays, times=flat, groups=groups)
+
+
+TIME_LIMITS = {
+    "min_wait": st.sampled_from([0.1, 0.15, 0.2]),
+    "max_wait": st.sampled_from([0.2, 0.25, 0.3, 0.5]),
+    "max_span": st.sampled_from([0, 0.2, 0.3, 0.6]),
+}
+match_limits = st.fixed_dictionaries({}, optional=TIME_LIMITS | {"max_gap": st.integers(1, 3)})
 SWITCHES = ["scan", "eager", "split", "loose", "lanes"]
 stresses = st.sets(st.sampled_from(SWITCHES)).map(sorted).map(",".join)
 

@@ -39,7 +39,7 @@ def stream(db: SequenceDatabase, options: MiningOptions) -> PatternStream:
 
 def _start(db: SequenceDatabase, options: MiningOptions) -> PatternStream:
     query = Query(checked_database(db), options)
-    return PatternStream(Inquiry(db, query, options.client, options.progress))
+    return PatternStream(db, Inquiry(db, query, options.client, options.progress))
 
 
 class PatternStream:
@@ -49,8 +49,8 @@ class PatternStream:
     reference to it, stops the search.
     """
 
-    def __init__(self, inquiry: Inquiry) -> None:
-        self._inquiry, self._vocabulary = inquiry, inquiry.db._vocabulary
+    def __init__(self, db: SequenceDatabase, inquiry: Inquiry) -> None:
+        self._db, self._inquiry, self._vocabulary = db, inquiry, db._vocabulary
         self._chunks = inquiry.chunks()
 
     def __iter__(self) -> Iterator[Patterns]:
@@ -112,7 +112,7 @@ class PatternStream:
 
         with self:
             if format_of(file, format) == "html":
-                self.collect().report(file, self._inquiry.db)
+                self.collect().report(file, self._db)
             else:
                 write_patterns(self._listing(), file, format)
 

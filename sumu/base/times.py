@@ -58,7 +58,8 @@ def duration_ticks(name: str, value: Duration, clock: Clock | str | None, up: bo
             f"{name} is {value}, but the times are dates: add a unit (s, m, h, d or w), as in "
             f"{value}d"
         )
-    return (math.ceil if up else math.floor)(amount * Fraction(10) ** clock.digits)
+    ticks: Fraction = amount * Fraction(10) ** clock.digits
+    return math.ceil(ticks) if up else math.floor(ticks)
 
 
 def _duration(value: Any) -> tuple[Fraction | None, bool]:

@@ -16,7 +16,7 @@ from sumu.engine._platform cimport now
 from sumu.engine._report cimport may_pass, report, worth_of
 from sumu.engine._rows cimport Rows
 from sumu.engine._schedule cimport Agenda, drop_node, hold_node, lend_nodes, share_node
-from sumu.engine._tuning cimport BEAM_BAND, BEAM_EVENTS
+from sumu.engine._tuning cimport BEAM_BAND, BEAM_EVENTS, BEAM_REPORTS
 from sumu.engine._types cimport Extension, index_t, step_t
 
 cdef enum:
@@ -26,17 +26,25 @@ cdef struct Child:
     index_t parent, extension
     index_t band         # of support
     float promise, worth  # promise: at first its worth and outlook, then its turn for a place
-    bint to_keep, to_report
+
+cdef struct Contender:
+    # A child that is to be reported, unless those of the next level leave it behind.
+    Node* parent         # held once
+    index_t extension
+    float worth
 
 cdef struct Beam:
     index_t width
     double weight        # of what remains in the sequences, beside the worth
     double thrift        # 0 gives each band as many places, and 1 as much work
     step_t* prefix
+    index_t prefix_length
     Node** nodes         # of this level, each held once
     Node** kept          # of the next
     size_t node_count, kept_count, child_count
     Child* children
+    Contender* contenders
+    size_t contender_count
     bint is_chosen       # whether the children are rated, and being built again
     size_t next          # node to rate, or child to build
     double events        # in the rows that the kept nodes have made
@@ -84,7 +92,7 @@ cdef inline int rate_children(Beam* beam, Worker* w, index_t index) except -1 no
     for i in range(parent.extension_count):
         extension = &parent.extensions[i]
         if not may_extend(w, parent, extension) or (
-                parent.length < w.rules.prefix_length
+                parent.length < beam.prefix_length
                 and step_by_code(parent, extension.step) != beam.prefix[parent.length]):
             continue
         extend(w, node, parent, extension)
@@ -95,33 +103,62 @@ cdef inline int rate_children(Beam* beam, Worker* w, index_t index) except -1 no
         beam.children[beam.child_count] = Child(
             index, i, <index_t>(log(<double>node.chain.support / w.rules.minsup) / BEAM_BAND),
             worth + beam.weight * remains,
-            worth if may_pass(w, node, False) and meets_constraints(w, node) else -1, False, False)
+            worth if may_pass(w, node, False) and meets_constraints(w, node) else -1)
         beam.child_count += 1
     return 0
 
 
-cdef inline void choose_children(Beam* beam, size_t reports) noexcept nogil:
-    """Report the best, and keep the most promising of each band: a pattern of high support is
-    seldom ahead, but has the furthest to go."""
+cdef inline int report_contenders(Beam* beam, Agenda* agenda, Worker* w,
+                                  double least) except -1 nogil:
+    cdef Contender contender
+    cdef Node* node
+    while beam.contender_count:
+        contender = beam.contenders[beam.contender_count - 1]
+        if contender.worth >= least:
+            node = spare_node(w, contender.parent.length + 1)
+            trace_path(w, contender.parent)
+            extend(w, node, contender.parent, &contender.parent.extensions[contender.extension])
+            report(w, node)
+        drop_node(agenda, contender.parent)
+        beam.contender_count -= 1
+    return 0
+
+
+cdef inline int choose_contenders(Beam* beam, Agenda* agenda, Worker* w) except -1 nogil:
+    """While patterns get better as they grow, scoring them exactly would be wasted."""
+    cdef size_t i, count = min(w.leaders.k + beam.width * w.screening, beam.child_count)
+    cdef Child* children = beam.children
+    cdef double least = 0
+    qsort(children, beam.child_count, sizeof(Child), by_worth)
+    if w.leaders.k <= count and beam.nodes[0].length % BEAM_REPORTS:
+        least = children[w.leaders.k - 1].worth
+    report_contenders(beam, agenda, w, least)
+    reserve(&beam.contenders, count, sizeof(Contender))
+    for i in range(count):
+        if children[count - 1 - i].worth >= 0:
+            hold_node(beam.nodes[children[count - 1 - i].parent])
+            beam.contenders[beam.contender_count] = Contender(
+                beam.nodes[children[count - 1 - i].parent], children[count - 1 - i].extension,
+                children[count - 1 - i].worth)
+            beam.contender_count += 1
+    return 0
+
+
+cdef inline void choose_children(Beam* beam) noexcept nogil:
+    """Keep the most promising of each band: a pattern of high support is seldom ahead, but has the
+    furthest to go."""
     cdef size_t sizes[BANDS]
-    cdef size_t i, band, n = 0
+    cdef size_t i, band
     cdef Child* children = beam.children
     memset(sizes, 0, sizeof(sizes))
-    qsort(children, beam.child_count, sizeof(Child), by_worth)
-    for i in range(min(reports, beam.child_count)):
-        children[i].to_report = children[i].worth >= 0
     qsort(children, beam.child_count, sizeof(Child), by_promise)
     for i in range(beam.child_count):
         band = min(children[i].band, BANDS - 1)
         sizes[band] += 1
         children[i].promise = -log(sizes[band] + beam.thrift) - beam.thrift * BEAM_BAND * band
     qsort(children, beam.child_count, sizeof(Child), by_promise)
-    for i in range(beam.child_count):
-        children[i].to_keep = i < <size_t>beam.width
-        children[n] = children[i]
-        n += children[i].to_keep or children[i].to_report
-    qsort(children, n, sizeof(Child), by_parent)
-    beam.child_count = n
+    beam.child_count = min(beam.child_count, <size_t>beam.width)
+    qsort(children, beam.child_count, sizeof(Child), by_parent)
 
 
 cdef inline int build_child(Beam* beam, Agenda* agenda, Worker* w, Child child) except -1 nogil:
@@ -131,10 +168,11 @@ cdef inline int build_child(Beam* beam, Agenda* agenda, Worker* w, Child child) 
     trace_path(w, parent)
     reserve(&beam.kept, beam.kept_count + 1, sizeof(Node*))
     extend(w, node, parent, &parent.extensions[child.extension])
-    if child.to_report:
-        report(w, node)
-    w.frugal = beam.events > BEAM_EVENTS
-    if child.to_keep and expand(w, node):
+    # A beam visits little below a node, so an index or lanes are renewed only at lengths 2 ** n.
+    w.frugal = beam.events > BEAM_EVENTS or (
+        node.length & (node.length - 1) and node.length != beam.prefix_length
+        and (node.in_lanes or node.projection.has_masks))
+    if expand(w, node):
         share_node(w, node)
         hold_node(node)
         beam.kept[beam.kept_count] = node
@@ -162,17 +200,24 @@ cdef inline bint advance_beam(Beam* beam, Agenda* agenda, Worker* w,
             beam.next += 1
             build_child(beam, agenda, w, beam.children[beam.next - 1])
         elif beam.next == beam.node_count:
-            choose_children(beam, w.leaders.k + beam.width * w.rules.screening)
+            choose_contenders(beam, agenda, w)
+            choose_children(beam)
             beam.is_chosen, beam.next = True, 0
         else:
             beam.next += 1
             rate_children(beam, w, beam.next - 1)
+    if beam.node_count == 0:
+        report_contenders(beam, agenda, w, 0)
     return beam.node_count != 0
 
 
 cdef inline void release_beam(Beam* beam, Agenda* agenda) noexcept nogil:
+    cdef size_t i
     next_level(beam, agenda)
     next_level(beam, agenda)
+    for i in range(beam.contender_count):
+        drop_node(agenda, beam.contenders[i].parent)
+    release(&beam.contenders)
     release(&beam.nodes)
     release(&beam.kept)
     release(&beam.children)

@@ -23,9 +23,10 @@ cdef inline void release_columns(Columns* columns) noexcept nogil:
 
 
 cdef inline int build_columns(Columns* columns, Scan* scan, const Rows* rows,
-                              const Extension* extensions, index_t count,
+                              Extension* extensions, index_t count,
                               Watch* watch) except -1 nogil:
-    """List the pairs in the spans of `scan`, from which the extensions were counted."""
+    """List the pairs in the spans of `scan`. A support falls if the rows were cut at a time limit
+    after it was counted."""
     cdef size_t i, total = 0
     cdef Py_ssize_t q, e
     cdef const index_t* marks
@@ -50,6 +51,9 @@ cdef inline int build_columns(Columns* columns, Scan* scan, const Rows* rows,
                 pair[0], columns.of[e] = Pair(span.entry, q), pair
         spend(watch, span.end - span.begin)
     mark_extensions(scan, extensions, count, False)
+    pair = columns.pairs
     for e in range(count):
-        columns.of[e] -= extensions[e].support - 1
+        total, extensions[e].support = extensions[e].support, columns.of[e] - pair
+        columns.of[e] = pair + 1
+        pair += total + 1
     return 0

@@ -1,4 +1,4 @@
-"""A place in the pattern tree, for `sumu.Node`: its UOL-Chain on the whole database and with nothing pruned."""
+"""A place in the pattern tree, for `sumu.Node`: a UOL-Chain with nothing pruned."""
 cimport cython
 from cpython.bytearray cimport PyByteArray_AS_STRING, PyByteArray_FromStringAndSize
 from libc.stdint cimport int64_t

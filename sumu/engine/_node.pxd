@@ -102,7 +102,7 @@ cdef struct Worker:
     # their gain: the sum over the sequences of what they cover beyond that.
     const double* cover
     double least_gain       # rises in place of minuo
-    bint by_dominance       # as in `Rules`, unless this is a beam
+    bint by_dominance, screening  # as in `Rules`, though a beam may do without
     bint frugal             # make no new rows
     Leaders* leaders        # shared, under the alarm's monitor; NULL without top-k
     visitor_t visitor

@@ -50,7 +50,7 @@ cdef inline int report(Worker* w, Node* node) except -1 nogil:
         score_exactly(w, node)
         if not may_pass(w, node, True):
             return CONTINUE
-    if w.rules.screening and is_covered(w, node):
+    if w.screening and is_covered(w, node):
         return CONTINUE
     cdef double worth = worth_of(w, node, True)
     if w.visitor != NULL:

@@ -166,7 +166,8 @@ cdef inline int prepare_children(Worker* w, Node* node, const double* ceilings) 
     cdef index_t row
     # An item that is rare within the window here may be frequent further on: nothing shrinks.
     # Nor does it for children that may not grow.
-    cdef bint shrink = not (w.rules.window or w.frugal) and node.length + 1 < w.rules.max_length and (
+    cdef bint may_shrink = not (w.rules.window or w.frugal) and node.length + 1 < w.rules.max_length
+    cdef bint shrink = may_shrink and (
         not node.projection.has_masks or shrinking_pays(w, node, ceilings != NULL)
         or is_dense(w, node))
     if shrink:

@@ -21,7 +21,7 @@ cdef extern from * nogil:
     const double PEEL_SLACK "0.15"       # items left may be this x the square of those needed,
     const double PEEL_MOST_SLACK "8.0"   # and at most this x those needed: beyond, no bound fails
     const int PEEL_ROUND_YIELD "8"       # a round that prunes under one in so many is the last
-    const double PEEL_KEEPS "0.9"        # if it leaves fewer extensions, it is worth more than lanes
+    const double PEEL_KEEPS "0.9"        # if it leaves fewer, it is worth more than lanes
     const int PARTNERS_LEAST "3"         # fewer extensions are each other's partners
     const int PARTNERS_MOST "5000"       # the cost is the square of their number
     const double PARTNERS_SUPPORT "30.0"  # in minsups; above it, nearly all are partners
@@ -69,6 +69,7 @@ cdef extern from * nogil:
 
     # The beam
     const double BEAM_BAND "0.2"         # the logarithm of a band's ratio of supports
+    const int BEAM_REPORTS "16"          # it reports every so many steps, in case it is stopped
     const double BEAM_EVENTS "2e6"       # in the rows of one level; more would take too much memory
 
     # The stepwise view

@@ -80,7 +80,8 @@ class Cluster:
             )
         if client.status != "running":
             raise InputError(f"the Dask client is {client.status}")
-        self.db, self.client, self.token = db, client, uuid.uuid4().hex
+        self.db, self.token = db, uuid.uuid4().hex
+        self.client: Any = client
         self.parts: Parts | None = None  # if set, the workers write the patterns themselves
         self._data: Any = None
         self._workers: set[str] = set()

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 CONDENSING_SECONDS = 1e-7  # about, for each byte of a batch; the search leaves that much time
 GRACE = 0.5  # seconds by which condensing may overrun the deadline
-UNSCREENED = 50  # times k: the beam's patterns to keep when most may yet be condensed away
+SPARES = 10  # times k: the patterns to keep when most may yet be condensed away
 TIE = 1 - 1e-9
 
 
@@ -49,26 +49,33 @@ def answer(watcher: Watcher, query: Query, budget: Budget, threshold: float = 0)
     """`threshold` is an occupancy that the k-th pattern is known to reach."""
     if not query.rising_top_k:
         return _hold_all(watcher, query, budget)
-    leaders = Leaders(query.rising_top_k)
-    watcher.rescue = lambda: Answer(_finish(watcher, query, leaders.batch()), False)
-    complete, doubt = find_leaders(watcher, query, budget, leaders, threshold)
-    found = Answer(leaders.batch(), complete)
-    if doubt >= leaders.threshold * TIE:  # a leader may lie inside a pattern that was pruned
-        found = Answer(_finish(watcher, query, found.batch), False)
-        if complete:
-            watcher.is_one_search = False
-            again = _hold_all(watcher, query.but(screening=False), budget)
-            return again if again.complete else found
-    return found
+    leaders = spares = Leaders(query.rising_top_k)
+    if query.condensed:
+        spares = Leaders(SPARES * leaders.k)
+
+    def so_far() -> Answer:
+        return Answer(
+            _finish(watcher, query, join_batches([leaders.batch(), spares.batch()])), False
+        )
+
+    watcher.rescue = so_far
+    complete, doubt = find_leaders(watcher, query, budget, leaders, spares, threshold)
+    if not complete:
+        return so_far()
+    found = Answer(leaders.batch(), True)
+    if doubt >= leaders.threshold * TIE:  # a leader may lie inside a pruned pattern
+        watcher.is_one_search = False
+        found = _hold_all(watcher, query.but(screening=False), budget)
+    return found if found.complete else so_far()
 
 
 def find_leaders(
-    watcher: Watcher, query: Query, budget: Budget, leaders: Leaders, threshold: float,
-    cover: Floats | None = None,
+    watcher: Watcher, query: Query, budget: Budget, leaders: Leaders, spares: Leaders,
+    threshold: float, cover: Floats | None = None,
 ) -> tuple[bool, float]:  # fmt: skip
     """Returns whether the search was complete, and its doubt."""
     run = watcher.start(query, budget.deadline, threshold, cover)
-    scouting = Scouting(watcher.local, run, leaders, budget.all_or_nothing)
+    scouting = Scouting(watcher.local, run, leaders, spares, budget.all_or_nothing)
     batches = watcher.follow(run)
     try:
         for batch in batches:
@@ -89,7 +96,7 @@ def find_leaders(
 
 def _hold_all(watcher: Watcher, query: Query, budget: Budget) -> Answer:
     run = watcher.start(query, budget.deadline)
-    strongest = Leaders(UNSCREENED * query.top_k) if query.top_k else None
+    strongest = Leaders(SPARES * query.top_k) if query.top_k else None
     if strongest:
         watcher.rescue = lambda: Answer(_finish(watcher, query, strongest.batch()), False)
     batch = join_batches(held(_within(watcher, run, budget, strongest), query))
@@ -107,7 +114,9 @@ def _within(
     watcher: Watcher, run: Run, budget: Budget, strongest: Leaders | None
 ) -> Iterator[Batch]:
     """The run's batches, while the budget leaves room to condense them."""
-    scouting = strongest and Scouting(watcher.local, run, strongest, budget.all_or_nothing)
+    scouting = strongest and Scouting(
+        watcher.local, run, strongest, strongest, budget.all_or_nothing
+    )
     batches, size = watcher.follow(run), 0
     try:
         for batch in batches:
@@ -134,6 +143,7 @@ def _within(
 
 def _finish(watcher: Watcher, query: Query, batch: Batch) -> Batch:
     """The leaders among the few patterns of a search that was cut short."""
+    batch = in_order(batch)
     if query.condensed:
-        batch = condense(in_order(batch), len(watcher.db._vocabulary), not query.maximal, GRACE)[0]
+        batch = condense(batch, len(watcher.db._vocabulary), not query.maximal, GRACE)[0]
     return best(batch, query.top_k or 0)

@@ -73,7 +73,9 @@ class Summary:
         while len(self.picks) < self.count:
             self.leaders = leaders = Leaders(self.query.top_k or 0)
             own = self._share_of(budget, complete)
-            found = find_leaders(self.watcher, self.query, own, leaders, threshold, self.cover)[0]
+            found = find_leaders(
+                self.watcher, self.query, own, leaders, leaders, threshold, self.cover
+            )[0]
             complete &= found
             if budget.all_or_nothing and not complete:
                 break

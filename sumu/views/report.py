@@ -78,7 +78,8 @@ def _summary(patterns: Result, evidence: Evidence | None) -> tuple[list[tuple[in
 
 
 def _rows(patterns: Result, indices: list[int], names: Names) -> list[dict[str, Any]]:
-    listed, rows, size = patterns[np.array(indices, int)], [], 0
+    listed, size = patterns[np.array(indices, int)], 0
+    rows: list[dict[str, Any]] = []
     for index, pattern, *more in zip(indices, listed, *listed._columns.values(), strict=True):
         values = [pattern.support, pattern.occupancy, *more]
         row = {

@@ -2,18 +2,16 @@
 
 import csv
 import gzip
-import html
 import io
 import json
 import os
 from itertools import pairwise
 
-import numpy as np
 import pyarrow.parquet as pq
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import AWKWARD_NAMES, named_databases
+from support import named_databases
 
 import sumu
 from sumu.base.notation import parse_pattern
@@ -122,8 +120,8 @@ def test_the_extension_picks_the_format(result, tmp_path):
         result.write(tmp_path / name)
         content = (tmp_path / name).read_bytes()
         assert (gzip.decompress(content) if name.endswith("gz") else content).startswith(start)
-    with pytest.raises(sumu.InputError, match=r"cannot be written as \.xlsx"):
-        result.write(tmp_path / "a.xlsx")
+    with pytest.raises(sumu.InputError, match=r"cannot be written as \.zip"):
+        result.write(tmp_path / "a.zip")
 
 
 def test_replacing_a_file_keeps_its_mode_and_links(result, tmp_path):
@@ -142,26 +140,3 @@ def test_parts_without_a_cluster(example, result, tmp_path):
     assert pq.read_table(tmp_path / "parts").to_pylist() == result.to_arrow().to_pylist()
     with pytest.raises(sumu.InputError, match="not empty"):
         sumu.stream(example, 2, 0.4).write_parts(tmp_path / "parts")
-
-
-@pytest.fixture
-def awkward():
-    return sumu.mine(sumu.SequenceDatabase.from_lists([[name] for name in AWKWARD_NAMES]), 1, 0)
-
-
-def test_names_stay_text_in_a_notebook(awkward):
-    page = awkward._repr_html_()
-    assert "<b>" not in page
-    assert html.escape("{<b>}") in page
-    assert f"{len(AWKWARD_NAMES)} patterns; the first 20" in page
-
-
-@pytest.mark.filterwarnings("ignore:Glyph")
-def test_plots(awkward, tmp_path):
-    figure = awkward.plot(tmp_path / "a.png", top=99)
-    labels = figure.axes[1].get_yticklabels()
-    assert any("$5 & $6" in label.get_text() and not label.get_parse_math() for label in labels)
-    assert np.array_equal(figure.axes[0].collections[0].get_offsets()[:, 1], awkward.occupancy)
-    awkward[:0].plot(tmp_path / "empty.svg")
-    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
-    assert "<svg" in (tmp_path / "empty.svg").read_text()

@@ -5,11 +5,12 @@ import pytest
 import reference
 from hypothesis import given
 from hypothesis import strategies as st
+from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV, cross_val_score
 from sklearn.pipeline import make_pipeline
-from support import databases, random_sequences
+from support import databases, random_sequences, with_times
 
 import sumu
 from sumu.sklearn import PatternTransformer
@@ -45,3 +46,41 @@ def test_a_pipeline_learns_order_under_cross_validation():
     assert cross_val_score(pipeline, sequences, labels, cv=3).min() == 1
     search = GridSearchCV(pipeline, {"patterntransformer__max_length": [1, 2]}, cv=3)
     assert search.fit(sequences, labels).best_params_ == {"patterntransformer__max_length": 2}
+
+
+def test_the_defaults_work_on_an_iterator_and_on_a_column():
+    transformer = PatternTransformer()
+    assert transformer.fit_transform(iter([["a", "b"]] * 4)).shape == (4, 3)
+    assert transformer.get_feature_names_out()[0] == "{a} -> {b}"
+    column = np.empty((4, 1), dtype=object)
+    for row in column:
+        row[0] = ["a", "b"]
+    assert transformer.transform(column).toarray().tolist() == [[1, 0.5, 0.5]] * 4
+
+
+def test_the_defaults_give_the_same_features_where_five_percent_is_too_hard(monkeypatch):
+    monkeypatch.setattr(sumu.sklearn, "EFFORT", 3e6)
+    sequences = random_sequences(1, 100, 80, 6)
+    with pytest.warns(RuntimeWarning, match="5% would take too long"):
+        one, other = (PatternTransformer().fit(sequences).patterns_ for _ in range(2))
+    assert (
+        list(one)
+        == list(other)
+        == list(sumu.mine(sumu.SequenceDatabase.from_lists(sequences), one.stats["minsup"]))
+    )
+
+
+def test_given_patterns(example):
+    features = PatternTransformer(patterns=["a -> b"]).fit_transform(
+        [["a", "b", "c", "d"], ["b", "a"]]
+    )
+    assert features.toarray().tolist() == [[0.5], [0]]
+    result = sumu.mine(example, 2, 0.4)
+    assert list(clone(PatternTransformer(patterns=result)).fit(example).patterns_) == list(result)
+    with pytest.raises(sumu.InputError, match="top_k has no use"):
+        PatternTransformer(patterns=result, top_k=2).fit(example)
+
+
+def test_limits_in_time_hold_in_transform():
+    db = with_times([[{1: 1}, {2: 1}]] * 2, [[0, 1], [0, 5]])
+    assert PatternTransformer(1, 1, max_wait=2).fit_transform(db).toarray().tolist() == [[1], [0]]

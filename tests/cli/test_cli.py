@@ -1,7 +1,9 @@
 """The command line, as a process."""
 
+import errno
 import json
 import os
+import shlex
 import signal
 import subprocess
 import sys
@@ -17,6 +19,11 @@ ORDERS = ROOT / "datasets/orders.csv"
 COLUMNS = ["--sequence", "customer", "--time", "date", "--item", "product"]
 ENDLESS = ("".join(f"{i}[1] -1 " for i in range(60)) + "-2\n") * 2
 ALL = ["--minsup", 2, "--minuo", 0]
+
+
+def as_in_a_terminal():
+    for number in (signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, signal.SIG_DFL)
 
 
 def test_no_input_mines_the_example(example, tmp_path):
@@ -70,8 +77,9 @@ def test_a_table_on_standard_input_with_a_plot(tmp_path):
         (["mine", "missing.txt", *ALL], "missing.txt: No such file"),
         (["mine", ".", *ALL], "Is a directory"),
         (["mine", "in.txt", *ALL], "in.txt, line 1"),
-        (["mine", "in.txt", "--minuo", 0], "give --minsup"),
-        (["mine", "in.txt", "--minsup", 1], "give --minuo"),
+        (["mine", "--max-wait", 2], "--max-wait needs times, but the data has no times"),
+        (["mine", "--measures", "lift,size"], "utility, confidence"),
+        (["convert", "in.txt", "-o", "a.xlsx"], "cannot be written as .xlsx"),
         (["mine", "in.txt", *ALL, "-o", "in.txt"], "also an input"),
         (["mine", "--minsup", 0], "minsup must be"),
         (["mine", "--top-k", 0], "--top-k must be"),
@@ -117,11 +125,15 @@ def test_a_closed_pipe_ends_quietly(file):
 
 
 @linux_only
-@pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+@pytest.mark.parametrize(
+    ("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGHUP, 129)]
+)
 def test_an_interrupt_keeps_the_older_file(file, tmp_path, number, status):
     out = file("older", "out.txt")
     arguments = command("mine", file(ENDLESS), *ALL, "--min-length", 30, "-o", out)
-    with subprocess.Popen(arguments, stderr=subprocess.PIPE) as process:
+    with subprocess.Popen(
+        arguments, stderr=subprocess.PIPE, preexec_fn=as_in_a_terminal
+    ) as process:
         while not any(p.stat().st_size for p in tmp_path.glob(".*")) and process.poll() is None:
             time.sleep(0.01)
         process.send_signal(number)
@@ -175,7 +187,7 @@ def test_out_of_memory(file):
         preexec_fn=limited("RLIMIT_AS", 400 << 20),
     )
     assert done.returncode == 1
-    assert done.stderr.startswith("error: out of memory")
+    assert done.stderr.splitlines()[-1].startswith("error: out of memory")
 
 
 def on_a_terminal(*arguments):
@@ -203,7 +215,10 @@ def test_a_terminal_gets_a_table_and_a_progress_bar(file):
 
 
 def test_info():
-    assert "Start with --minsup 2 " in cli("info", ORDERS, *COLUMNS).stdout
+    text = cli("info", ORDERS, *COLUMNS).stdout
+    assert "add --minsup 2 " in text
+    suggested = next(line for line in text.splitlines() if "sumu mine" in line)
+    assert len(cli(*shlex.split(suggested)[1:]).stdout.splitlines()) == 20
     info = json.loads(cli("info", ORDERS, *COLUMNS, "--json").stdout)
     assert (info["sequences"], info["items"], info["events"]) == (8, 9, 29)
     assert info["top_items"][0] == ["coffee beans", 5]
@@ -227,3 +242,117 @@ def test_generate_is_seeded():
     one, again, other = (cli("generate", "--sequences", 50, "--seed", s).stdout for s in (1, 1, 2))
     assert one == again != other
     assert len(one.splitlines()) == 50
+
+
+def test_a_run_without_thresholds_prints_the_flags_that_repeat_it():
+    done = cli("mine", ORDERS, *COLUMNS, "--exclude", "green tea", "--max-wait", "20d")
+    flags = shlex.split(done.stderr.partition("To repeat this run, give: ")[2])
+    assert flags[:4] == ["--minsup", "2", "--top-k", "20"]
+    assert cli("mine", ORDERS, *COLUMNS, *flags).stdout == done.stdout != ""
+
+
+@linux_only
+def test_ctrl_c_writes_the_leaders_beside_an_older_file(file, tmp_path):
+    out, stats = file("older", "out.csv"), tmp_path / "s.json"
+    flags = "--minsup", 2, "--top-k", 5, "--max-length", 30, "-o", out, "--stats", stats
+    ours, theirs = os.openpty()
+    with subprocess.Popen(
+        command("mine", file(ENDLESS), *flags), stderr=theirs, preexec_fn=as_in_a_terminal
+    ) as process:
+        screen = b""
+        while b"top 5 from occupancy 0.5" not in screen:
+            screen += os.read(ours, 1000)
+        process.send_signal(signal.SIGINT)
+        while b"interrupted" not in screen:
+            screen += os.read(ours, 1000)
+        assert process.wait(60) == 130
+    assert b"out.incomplete.csv" in screen
+    assert out.read_text() == "older"
+    assert sumu.load(tmp_path / "out.incomplete.csv").occupancy.tolist() == [0.5] * 5
+    assert json.loads(stats.read_text())["stopped_by"] == "interrupt"
+
+
+def test_a_closed_pipe_still_writes_the_other_files(file, tmp_path):
+    flags = "--max-patterns", 9999, "--stats", tmp_path / "s.json", "--plot", tmp_path / "p.png"
+    for count in (4, 6):
+        arguments = command("mine", file(ENDLESS), *ALL, *flags[:count])
+        with subprocess.Popen(arguments, stdout=subprocess.PIPE) as process:
+            process.stdout.close()
+            assert process.wait(60) == 0
+        assert json.loads((tmp_path / "s.json").read_text())["complete"] is False
+        (tmp_path / "s.json").unlink()
+    assert (tmp_path / "p.png").exists()
+
+
+def test_a_closed_pipe_on_windows(monkeypatch):
+    from sumu.cli.terminal import is_closed_pipe
+
+    error = OSError(errno.EINVAL, "Invalid argument")
+    for platform, expected in [("win32", True), ("linux", False)]:
+        monkeypatch.setattr(sys, "platform", platform)
+        assert is_closed_pipe(error) == expected
+
+
+def test_a_console_that_lacks_a_names_letters(file):
+    flags, env = (
+        [file("sequence,item\n茶,茶\n", "in.csv")],
+        os.environ | {"PYTHONIOENCODING": "cp1252"},
+    )
+    assert "\\u8336 (1)" in cli("info", *flags, env=env).stdout
+    assert "茶,0,1" in cli("matches", *flags, "茶", env=env, encoding="utf-8").stdout
+
+
+@linux_only
+@pytest.mark.parametrize("closed", [1, 2])
+def test_closed_standard_streams(tmp_path, closed):
+    done = cli("mine", "-o", tmp_path / "out.txt", preexec_fn=lambda: os.close(closed))
+    assert (done.returncode, done.stdout, len(sumu.load(tmp_path / "out.txt"))) == (0, "", 7)
+    done = cli("mine", preexec_fn=lambda: os.close(1))
+    assert (done.returncode, done.stderr) == (
+        1,
+        "error: standard output: it is closed; name a file with -o\n",
+    )
+
+
+@linux_only
+def test_a_failure_under_parts_names_the_directory(file, tmp_path):
+    parts = tmp_path / "parts"
+    done = cli(
+        "mine", file(ENDLESS), *ALL, "--parts", parts, preexec_fn=limited("RLIMIT_FSIZE", 50_000)
+    )
+    assert (done.returncode, done.stderr) == (1, f"error: {parts}: File too large\n")
+    assert os.listdir(tmp_path) == ["input.txt"]
+
+
+@linux_only
+@pytest.mark.long
+def test_a_table_under_any_limit_on_the_address_space(tmp_path):
+    statuses = set()
+    for megabytes in [*range(60, 500, 20), 3000]:
+        limit = limited("RLIMIT_AS", megabytes << 20)
+        done = cli("mine", ORDERS, *COLUMNS, *ALL, "-o", tmp_path / "a.parquet", preexec_fn=limit)
+        assert done.returncode == 0 or done.stderr.startswith("error: out of memory"), done.stderr
+        statuses.add(done.returncode)
+    assert (statuses, os.listdir(tmp_path)) == ({0, 1}, ["a.parquet"])
+
+
+def test_the_output_cannot_replace_the_input_under_any_name(file, tmp_path):
+    path = file("1[1] -1 -2\n")
+    os.link(path, tmp_path / "other.txt")
+    with path.open() as source:
+        assert "also an input" in cli("mine", "-", *ALL, "-o", path, stdin=source).stderr
+    assert "also an input" in cli("convert", path, "-o", tmp_path / "other.txt").stderr
+    assert path.read_text() == "1[1] -1 -2\n"
+
+
+def test_a_repeated_flag_and_a_mistyped_item():
+    done = cli("mine", ORDERS, "--item", "date", *COLUMNS, *ALL, "--require", "Teapott")
+    assert "write --item date,product" in done.stderr
+    assert "did you mean 'teapot'?" in done.stderr
+
+
+@linux_only
+def test_a_terminal_gets_the_best_screenful(file):
+    screen = on_a_terminal("mine", file(ENDLESS), *ALL, "--max-length", 3)
+    assert "The best 20 of 36,050 patterns" in screen
+    assert screen.count("0.050000") == 20

@@ -67,6 +67,13 @@ first = (without.length >= 3).argmax() + 1
 assert longest_without(db, 25, 0.1, banned, 3) == (without.length[first - 1], first, False)
 singles = listing.patterns(db, prune=True, minsup=25, minuo=0)
 assert len(singles) == len(sumu.Node(db).extensions(25))
+timed = db.from_arrays(db.items, db.utilities, db.itemset_offsets, db.sequence_offsets,
+                       times=range(len(db.itemset_offsets) - 1))
+limited = dict(minsup=25, minuo=0.1, threads=1, max_span=2, no_repeats=True)
+assert listing.patterns(timed, **limited) == list(sumu.mine(timed, **limited)) != list(result)
+dense = sumu.generate(500, items=12, patterns=9)
+assert listing.patterns(dense, minsup=250, minuo=0.1, threads=1) == list(sumu.mine(dense, 250, 0.1))
+result.report("report.html", db)
 try:
     listing.require(99)
 except ImportError as error:

@@ -50,7 +50,7 @@ FORMS = {
     "no -2": "1[4] 2[0.5] -1 3[5] -1\n0[1]\n",
     "unsorted and twice": "2[0.5] 1[1] 1[3] -1 -1 3[5] -1 -2\n0[1] -1 -2\n",
     "timestamps": "<0> 1[4] 2[0.5] -1 <7> 3[5] -1 -2\n<1> 0[1] -1 -2\n",
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "bzip2": bz2.compress(CLEAN.encode()),
     "xz": lzma.compress(CLEAN.encode()),
     "zip": zipped(CLEAN),
@@ -168,7 +168,7 @@ def test_bad_unit_utility_tables(file, table, message):
     ("limit", "content", "message"),
     [
         ({"MAX_LINE_BYTES": 50}, "1[1] -1 " * 99, "a line holds at most 50 bytes"),
-        ({"MAX_UNPACKED_BYTES": 1 << 20}, gzip.compress(b"\n" * (3 << 20)), "more than 1 MiB"),
+        ({"MAX_UNPACKED_BYTES": 1 << 20}, gzip.compress(b"\n" * (3 << 20), mtime=0), "more than 1 MiB"),
         ({"SUSPECT_UNPACKED_BYTES": 1}, bz2.compress(b"\n" * (3 << 20)), "500 times its size"),
         ({"SUSPECT_UNPACKED_BYTES": 1}, zipped(b"\n" * (3 << 20)), "500 times its size"),
         ({"MAX_SEQUENCE_EVENTS": 2}, "1 1 3 7 8 9\n", "at most 2 events"),

@@ -7,7 +7,7 @@ import pickle
 from pathlib import Path
 
 import pytest
-from make_fixtures import SEQUENCES, interface
+from make_fixtures import RESULTS, SEQUENCES, interface
 from support import VARIANTS, as_lists, cli
 
 import sumu
@@ -92,3 +92,11 @@ def test_a_pickled_transformer(db):
     means = features.sum(axis=0) / (features > 0).sum(axis=0)
     assert means == pytest.approx(sumu.mine(db, 2, 0.1, max_gap=1).occupancy)
     assert (clone(transformer).fit_transform(db).toarray() == features).all()
+
+
+@pytest.mark.parametrize("name", [*(f"result.{suffix}" for suffix in RESULTS), "parts"])
+def test_stored_results_load(db, name):
+    loaded, result = sumu.load(STORED / name), sumu.mine(db, 2, 0.1)
+    assert [p[:2] for p in loaded] == [p[:2] for p in result]
+    assert loaded.occupancy == pytest.approx(result.occupancy, rel=1e-12)
+    assert loaded.complete is None

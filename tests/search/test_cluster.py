@@ -1,5 +1,6 @@
 """A real Dask cluster of worker processes, on the loopback interface."""
 
+import asyncio
 import os
 import signal
 import time
@@ -31,12 +32,14 @@ def short_tasks(monkeypatch):
 
 @pytest.fixture(scope="module")
 def db():
-    return sumu.generate(3000, items=800, patterns=300, seed=5)
+    db = sumu.generate(3000, items=800, patterns=300, seed=5)
+    arrays = db.items, db.utilities, db.itemset_offsets, db.sequence_offsets
+    return db.from_arrays(*arrays, times=np.arange(len(db.itemset_offsets) - 1))
 
 
 def assert_equal(result, local):
     assert len(local) > 0
-    for column in ("items", "itemset_offsets", "length", "support", "occupancy"):
+    for column in ("items", "itemset_offsets", *local.columns):
         assert np.array_equal(getattr(result, column), getattr(local, column))
     assert result.complete == local.complete
 
@@ -55,6 +58,9 @@ def assert_equal(result, local):
         {"require": "common"},
         {"exclude": "common"},
         {"prefix": "common"},
+        {"no_repeats": True, "max_span": 2},
+        {"max_wait": 1, "measures": "lift,duration"},
+        {"summary": 3},
     ],
     ids=str,
 )
@@ -63,7 +69,7 @@ def test_every_option_gives_the_local_result(client, db, options):
     options = {name: [common] if value == "common" else value for name, value in options.items()}
     result, local = (sumu.mine(db, 30, 0.1, client=c, **options) for c in (client, None))
     assert_equal(result, local)
-    if not {"top_k", "max_patterns"} & set(options):
+    if not {"top_k", "max_patterns", "summary"} & set(options):
         assert result.stats["candidates"] == local.stats["candidates"]
 
 
@@ -92,6 +98,7 @@ def test_a_killed_worker_loses_and_doubles_nothing(client, db, tmp_path, as_part
         assert pq.read_table(tmp_path / "parts")["pattern"].equals(local.to_arrow()["pattern"])
         assert len(os.listdir(tmp_path / "parts")) > 1
         assert os.listdir(tmp_path) == ["parts"]
+        assert_equal(sumu.load(tmp_path / "parts"), local)
     else:
         assert_equal(found.collect(), local)
     assert found.stats["patterns"] == len(local)
@@ -117,3 +124,58 @@ def test_the_scheduler_flag(client):
 def test_something_else_as_the_client(db):
     with pytest.raises(sumu.InputError, match="Client"):
         sumu.mine(db, 30, 0.1, client="an address")
+
+
+def test_a_dropped_replica_is_not_rebuilt_and_nothing_stays_behind(client, db):
+    def count_trees():
+        from sumu.search import cluster_tasks
+
+        build, cluster_tasks.built = cluster_tasks.Tree, []
+        cluster_tasks.Tree = lambda *given: cluster_tasks.built.append(1) or build(*given)
+
+    def state():
+        from sumu.search import cluster_tasks
+
+        return len(cluster_tasks.built), len(cluster_tasks._jobs)
+
+    client.wait_for_workers(2, timeout=60)
+    client.run(count_trees)
+    sumu.mine(db, 20, 0.1, client=client, progress=lambda *_: client.amm.run_once())
+    assert list(client.run(state).values()) == [(1, 0)] * 2
+
+
+def test_no_thresholds(client, example):
+    assert list(sumu.mine(example, client=client)) == list(sumu.mine(example))
+
+
+def test_another_version_on_a_worker(client, db):
+    def set_version(version):
+        __import__("sumu").__version__ = version
+
+    client.run(set_version, "0.0.1")
+    try:
+        with pytest.raises(sumu.InputError, match=r"sumu is 0\.0\.1 on the worker"):
+            sumu.mine(db, 30, 0.1, client=client)
+    finally:
+        client.run(set_version, sumu.__version__)
+
+
+def test_an_asynchronous_client(client, db):
+    async def mine():
+        async with Client(
+            client.scheduler.address, asynchronous=True, set_as_default=False
+        ) as other:
+            sumu.mine(db, 30, 0.1, client=other)
+
+    with pytest.raises(sumu.InputError, match="asynchronous"):
+        asyncio.run(mine())
+
+
+def test_no_workers(db, monkeypatch):
+    monkeypatch.setattr(cluster, "NO_WORKERS_PATIENCE", 0)
+    with (
+        LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as empty,
+        Client(empty, set_as_default=False) as client,
+        pytest.warns(RuntimeWarning, match="no workers"),
+    ):
+        assert not sumu.mine(db, 30, 0.1, client=client, time_limit=0.5).complete

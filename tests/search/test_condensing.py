@@ -27,6 +27,8 @@ BARS = {
     "prefix": st.sampled_from([((0,),), ((1,),), ((0, 1),), ((0,), (1,))]),
     "max_length": st.integers(2, 4),
     "max_gap": st.integers(1, 2),
+    "ends_with": st.integers(0, 1),
+    "no_repeats": st.just(True),
 }
 
 

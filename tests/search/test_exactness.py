@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import (
     KERNELS,
+    TIME_LIMITS,
     VARIANTS,
     assert_same,
     databases,
@@ -17,6 +18,8 @@ from support import (
     random_sequences,
     stresses,
     switches,
+    timed_databases,
+    with_times,
 )
 
 import sumu
@@ -49,21 +52,27 @@ OPTIONS = {
     "maximal": st.just(True),
     "prefix": st.sampled_from([((0,),), ((0, 1),), ((0,), (0,)), ((1,), (0, 2))]),
     "max_patterns": st.integers(1, 12),
-}
+    "ends_with": st.sampled_from([0, 2]),
+    "no_repeats": st.just(True),
+} | TIME_LIMITS
 
 
 @pytest.mark.parametrize("option", OPTIONS)
-@given(databases(7), st.sampled_from(VARIANTS), st.sampled_from([1, 3]), stresses, st.data())
-def test_each_option_with_any_others(option, sequences, variant, threads, stress, data):
+@given(timed_databases(), st.sampled_from(VARIANTS), st.sampled_from([1, 3]), stresses, st.data())
+def test_each_option_with_any_others(option, timed, variant, threads, stress, data):
     chosen = {option} | data.draw(st.sets(st.sampled_from(list(OPTIONS)), max_size=3))
     options = {name: data.draw(OPTIONS[name], name) for name in sorted(chosen)}
-    minsup, minuo = draw_thresholds(data, sequences, max_gap=options.get("max_gap"))
+    sequences, times = timed
+    limits = {name: options[name] for name in options.keys() & {"max_gap", *TIME_LIMITS}}
+    minsup, minuo = draw_thresholds(data, sequences, times=times, **limits)
     with switches(stress=stress):
         result = sumu.mine(
-            from_lists(sequences), minsup, float(minuo), variant=variant, threads=threads, **options
+            with_times(*timed), minsup, float(minuo), variant=variant, threads=threads, **options
         )
-    assert_same(result, reference.mine(sequences, minsup, minuo, **options))
-    uncut = reference.mine(sequences, minsup, minuo, **options | {"max_patterns": None})
+    uncut = reference.mine(
+        sequences, minsup, minuo, times=times, **options | {"max_patterns": None}
+    )
+    assert_same(result, uncut[: options.get("max_patterns")])
     assert result.complete == (len(result) == len(uncut))
 
 

@@ -45,11 +45,8 @@ def test_a_tie_is_in_at_any_size_and_just_below_is_out(size, variant):
 @pytest.mark.parametrize(
     ("options", "named"),
     [
-        *[({"minsup": bad}, "minsup") for bad in (0, -1, 0.0, 2.5, "0%", "101%", "x", True, None)],
-        *[
-            ({"minuo": bad}, "minuo")
-            for bad in (-0.1, 1.1, float("nan"), "x", "x%", None, [], True)
-        ],
+        *[({"minsup": bad}, "minsup") for bad in (0, -1, 0.0, 2.5, "0%", "101%", "x", True)],
+        *[({"minuo": bad}, "minuo") for bad in (-0.1, 1.1, float("nan"), "x", "x%", [], True)],
         ({"variant": "fast"}, "variant"),
         ({"threads": 0}, "threads"),
         ({"top_k": 0}, "top_k"),

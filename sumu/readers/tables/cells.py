@@ -66,7 +66,7 @@ def id_text(value: Any) -> str:
         return value
     if value is None or (not is_list(value) and value != value):
         return ""
-    if isinstance(value, float | np.floating) and value.is_integer() and abs(value) < 1e16:
+    if isinstance(value, float | np.floating) and value.is_integer() and abs(float(value)) < 1e16:
         return str(int(value))
     if isinstance(value, Decimal) and value.is_finite():  # a database pads them with zeros
         text = f"{value:f}"
@@ -89,7 +89,7 @@ def number_text(value: Any) -> str:
         value = (dt.datetime.combine(dt.date.min, value) - dt.datetime.min).total_seconds()
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
         return id_text(value)
-    if value != value or isinstance(value, numbers.Integral) or abs(value) == math.inf:
+    if value != value or isinstance(value, numbers.Integral) or value in (math.inf, -math.inf):
         return id_text(value)
     sign, digits, exponent = Decimal(str(float(value) if "/" in str(value) else value)).as_tuple()
     return f"{'-' * sign}{''.join(map(str, digits))}e{exponent}"

@@ -95,10 +95,9 @@ def _spelled(digits: str, layout: str) -> str:
         digits[layout.find(part) : layout.rfind(part) + 1] if part in layout else ""
         for part in "ymdHMS"
     )
+    hour, minute, second = (int(part or 0) for part in clock)
     try:
-        when = datetime(
-            _full_year(year), int(month or 1), int(day or 1), *(int(c or 0) for c in clock)
-        )  # type: ignore[arg-type]
+        when = datetime(_full_year(year), int(month or 1), int(day or 1), hour, minute, second)
     except ValueError:
         return ""
     return when.isoformat() if 1800 <= when.year < 2200 or when.year == 9999 else ""

@@ -1,0 +1,154 @@
+"""Summaries, measures and groups, against worked values and the reference."""
+
+import io
+from collections import defaultdict
+from fractions import Fraction
+from statistics import median
+
+import numpy as np
+import pytest
+import reference
+from hypothesis import given
+from hypothesis import strategies as st
+from support import (
+    VARIANTS,
+    assert_same,
+    endless_database,
+    match_limits,
+    random_sequences,
+    stresses,
+    switches,
+    timed_databases,
+    with_times,
+)
+
+import sumu
+from sumu.search import summary
+
+pytestmark = [pytest.mark.core, pytest.mark.filterwarnings("ignore:.*does not occur in the data")]
+MEASURES = ["utility", "confidence", "lift", "occurrences", "duration"]
+ORDERS = b"""who,land,when,what,value
+1,N,1,a,1
+1,N,2,b,1
+1,N,4,a,2
+1,N,8,b,6
+2,N,1,a,3
+2,N,3,b,6
+2,N,4,x,1
+3,S,1,a,1
+3,S,2,c,9
+4,S,1,c,5
+"""
+
+
+def orders(**options):
+    columns = {"sequence": "who", "time": "when", "item": "what", "utility": "value"}
+    return sumu.read(io.BytesIO(ORDERS), **columns, **options)
+
+
+def test_worked_measures_and_groups():
+    found = sumu.mine(orders(group="land"), 2, 0, measures=",".join(MEASURES))
+    assert list(map(str, found)) == ["{a}", "{a} -> {b}", "{b}", "{c}"]
+    assert [found[name][1] for name in MEASURES] == pytest.approx([17, 2 / 3, 4 / 3, 3, 3])
+    assert found.columns[8:] == ("support[N]", "occupancy[N]", "support[S]", "occupancy[S]")
+    assert [found[name][0] for name in found.columns[8:]] == pytest.approx([2, 0.25, 1, 0.1])
+    assert str(found.sort("lift").filter("support[N]", 1)[0]) == "{a} -> {b}"
+    assert found.filter("utility", 14).utility.tolist() == pytest.approx([17, 14])
+    with pytest.raises(sumu.InputError, match="ask for it with measures='lift'"):
+        sumu.mine(orders(), 2, 0).sort("lift")
+
+
+def test_a_worked_summary():
+    found = sumu.mine(orders(), 2, summary=5)
+    assert list(map(str, found)) == ["{c}", "{a} -> {b}"]
+    assert found.coverage.tolist() == pytest.approx([0.475, 0.9])
+    with pytest.raises(sumu.InputError, match="cannot go with top_k"):
+        sumu.mine(orders(), 2, summary=5, closed=True)
+
+
+@given(timed_databases(6), match_limits)
+def test_measures_against_the_reference(timed, limits):
+    sequences, times = timed
+    groups = ["xy"[number % 2] for number in range(len(sequences))]
+    db = with_times(*timed, groups)
+    found = sumu.mine(db, 1, 0, measures=MEASURES, **limits)
+    known, spans = reference.shares(sequences, times=times, **limits), defaultdict(list)
+    for s, sequence in enumerate(sequences):
+        for pattern, at, _ in reference.all_matches(sequence, times=times[s], **limits):
+            spans[pattern, s].append((at[-1], at[0]))
+
+    def occurrences(pattern, s):
+        count, last = 0, -1
+        for end, start in sorted(spans[pattern, s]):
+            count, last = (count + 1, end) if start > last else (count, last)
+        return count
+
+    for i, (pattern, support, _) in enumerate(found):
+        shares = known[pattern]
+        confidence = Fraction(support, len(known.get(pattern[:-1], sequences)))
+        in_x = [share for s, share in shares.items() if groups[s] == "x"]
+        matches = sumu.matches(db, pattern, times=True, **limits)
+        expected = {
+            "utility": sum(
+                share * reference.whole_utility(sequences[s]) for s, share in shares.items()
+            ),
+            "confidence": confidence,
+            "lift": confidence * len(sequences) / len(known[pattern[-1:]]),
+            "occurrences": sum(occurrences(pattern, s) for s in shares),
+            "duration": median(match.times[-1] - match.times[0] for match in matches),
+            "support[x]": len(in_x),
+            "occupancy[x]": sum(in_x) / max(len(in_x), 1),
+        }
+        assert {n: found[n][i] for n in expected} == pytest.approx(
+            {n: float(v) for n, v in expected.items()}
+        )
+
+
+def test_measures_of_patterns_that_do_not_occur():
+    scored = sumu.score(orders(), ["c -> a", "z"], measures=MEASURES)
+    assert [scored[name].tolist() for name in MEASURES[:4]] == [[0, 0]] * 4
+    assert np.isnan(scored.duration).all()
+
+
+CONSTRAINTS = {
+    "min_length": st.just(2),
+    "max_length": st.just(3),
+    "require": st.just([0]),
+    "exclude": st.just([1]),
+    "prefix": st.just(((0,),)),
+    "ends_with": st.just(0),
+    "no_repeats": st.just(True),
+}
+
+
+@given(
+    timed_databases(), st.just({}) | match_limits, st.sampled_from(VARIANTS), stresses,
+    st.integers(1, 3), st.sampled_from([0, 0.3]), st.data(),
+)  # fmt: skip
+def test_a_summary_against_the_reference(timed, limits, variant, stress, minsup, minuo, data):
+    chosen = data.draw(st.sets(st.sampled_from(list(CONSTRAINTS)), max_size=2))
+    options = limits | {name: data.draw(CONSTRAINTS[name]) for name in sorted(chosen)}
+    with switches(stress=stress), pytest.MonkeyPatch.context() as patch:
+        patch.setattr(summary, "POOL_FOR_EACH_PICK", 0)  # so that pools run out
+        result = sumu.mine(with_times(*timed), minsup, minuo, summary=4, variant=variant, **options)
+    expected = reference.mine(
+        timed[0], minsup, Fraction(str(minuo)), times=timed[1], summary=4, **options
+    )
+    assert_same(result, expected)
+    assert result.coverage.tolist() == pytest.approx([float(row[3]) for row in expected])
+    assert result.complete
+
+
+@pytest.mark.parametrize("stress", ["", "lanes", "scan,eager"])
+def test_a_larger_summary(stress):
+    sequences = random_sequences(3, 200, 5, 8, 2)
+    with switches(stress=stress):
+        result = sumu.mine(sumu.SequenceDatabase.from_lists(sequences), 4, summary=25)
+    assert_same(result, reference.mine(sequences, 4, summary=25))
+    assert len(result) == 25
+
+
+def test_a_summary_keeps_to_the_time_limit():
+    result = sumu.mine(endless_database(), 2, summary=3, max_length=30, time_limit=1)
+    assert (len(result), result.complete) == (1, False)
+    assert result.coverage[0] == pytest.approx(result.occupancy[0])

@@ -1,0 +1,95 @@
+"""The report, in headless Chromium."""
+
+import os
+import shutil
+
+import pytest
+from support import AWKWARD_NAMES, ROOT, endless_database
+
+import sumu
+
+pytestmark = pytest.mark.long
+HOSTILE = [
+    "</script><script>document.title='x'</script>",
+    "<img src=x onerror=alert(1)>",
+    "<!--",
+    "{data}",
+]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    path = shutil.which("chromium") or shutil.which("google-chrome")
+    if path is None and not os.environ.get("CI"):
+        pytest.skip("Chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens a result's report, and afterwards checks that it raised nothing and fetched nothing."""
+    page, faults, path = browser.new_page(), [], tmp_path / "report.html"
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("console", lambda message: faults.append(message.text))
+    page.on("request", lambda r: r.url == path.as_uri() or faults.append(r.url))
+
+    def opened(result, db, width=1280):
+        result.report(path, db)
+        assert path.stat().st_size < 5_000_000
+        page.set_viewport_size({"width": width, "height": 800})
+        page.goto(path.as_uri())
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        return page
+
+    yield opened
+    page.close()
+    assert faults == []
+
+
+@pytest.mark.parametrize("width", [360, 1280])
+def test_a_reader_can_sort_search_and_choose(show, width):
+    columns = {"sequence": "customer", "time": "date", "item": "product", "price": "price"}
+    db = sumu.read(ROOT / "datasets/orders.csv", **columns, quantity="quantity")
+    result, summary = sumu.mine(db, 2, 0.1, measures="lift"), sumu.mine(db, 2, 0.1, summary=10)
+    page = show(result, db, width)
+    assert page.inner_text("#status") == "The run was complete."
+    assert f"{len(result)} patterns in 8 sequences" in page.inner_text("#mined")
+    assert f"coverage of {summary.coverage[-1]:.1%}" in page.inner_text("#summary-note")
+    assert page.locator("#picks li").count() == len(summary)
+    page.click("#head >> text=support")
+    assert page.inner_text("#rows td:nth-child(2)") == str(result.support.max())
+    page.fill("#search", "GRINDER espresso")
+    page.click("#rows tr")
+    assert page.locator(".example").first.locator("mark").all_inner_texts() == [
+        "espresso machine",
+        "grinder",
+    ]
+    page.click("#cloud svg")
+    assert page.locator("#cloud .ring").count() == 1
+
+
+def test_names_ids_and_labels_stay_text(show):
+    names = [*HOSTILE, *AWKWARD_NAMES[:20], "x" * 400]
+    db = sumu.SequenceDatabase.from_arrays(
+        range(len(names)), [1] * len(names), range(len(names) + 1), range(len(names) + 1),
+        names=names, sequence_ids=names, groups=names,
+    )  # fmt: skip
+    page = show(sumu.mine(db, 1, 0, exclude=[]), db, 360)
+    assert sorted(page.locator("#rows .item").all_text_contents()) == sorted(names)
+    assert HOSTILE[1] in page.inner_text("#groups")
+    assert (page.locator("img").count(), page.locator("script").count()) == (0, 2)
+
+
+def test_a_million_patterns(show):
+    db = endless_database()
+    page = show(sumu.mine(db, 2, 0, max_patterns=1_000_000), db)
+    assert "incomplete" in page.inner_text("#status")
+    assert "of the 1,000,000 patterns" in page.inner_text("#left-out")
+
+
+def test_no_patterns_and_no_database(show, example):
+    assert "Lower minuo" in show(sumu.mine(example, 2, 0.9), example).inner_text("#mined")
+    assert "without the data" in show(sumu.mine(example, 2, 0.4), None).inner_text("#detail")
