@@ -1,7 +1,8 @@
 """Time sumu beside another miner, and check that both found the same patterns.
 
-The peer is a command line with {input}, {minsup}, {minuo} and {output} in it. It must write
-lines such as `1 2 -1 3 -1 #UOCC: 0.76 #SUP: 2`, in any order; #UOCC may be left out.
+The peer is a command line with {input}, {minsup}, {minuo} and {output} in it, and {flags} for a
+workload's --closed or --maximal. It must write lines such as `1 2 -1 3 -1 #UOCC: 0.76 #SUP: 2`, in
+any order; #UOCC may be left out. Without a peer, ratios are to sumu's first configuration.
 
     python -m bench.compare --peer 'miner {input} {minsup} {minuo} {output}' sign:70:0.1
 """
@@ -13,11 +14,11 @@ import shlex
 import sys
 import tempfile
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 from typing import Any, NamedTuple
 
 from bench.measure import Cost, run, table
-from bench.workloads import SELECTIVE, SUMU, THROUGHPUT, Workload, data_file
+from bench.workloads import GROUPS, SUMU, THROUGHPUT, Workload, data_file
 
 BUCKETS = 1 << 16
 
@@ -49,28 +50,28 @@ def digest(path: Path) -> Digest:
 
 
 def compare(workload: Workload, arguments: argparse.Namespace) -> dict[str, Any]:
-    """The programs take turns, and each one's fastest round counts."""
+    """The programs take turns, and each one's median counts."""
     path, label = data_file(workload.name)
-    costs: dict[str, Cost] = {}
+    costs: dict[str, list[Cost]] = {}
     digests: dict[str, Digest] = {}
     with tempfile.TemporaryDirectory() as directory:
         output = Path(directory, "patterns.txt")
-        peer = shlex.split(arguments.peer)
+        peer = shlex.split(arguments.peer.replace("{flags}", workload.flags))
         for name, value in {"input": path, "output": output, **workload._asdict()}.items():
             peer = [word.replace(f"{{{name}}}", str(value)) for word in peer]
-        commands: dict[str, list[Any]] = {"peer": peer}
+        commands: dict[str, list[Any]] = {"peer": peer} if peer else {}
         ours = [*SUMU, "mine", path, "--minsup", workload.minsup, "--minuo", workload.minuo]
         for variant in arguments.variants:
             for threads in arguments.threads:
                 flags = ["--variant", variant, "--threads", threads, "-o", output]
-                flags += shlex.split(arguments.sumu_flags)
+                flags += shlex.split(f"{workload.flags} {arguments.sumu_flags}")
                 commands[f"{variant} x{threads}"] = [*ours, *flags]
         for number in range(arguments.rounds):
             for name, command in commands.items():
-                if name == "peer" and number and costs[name].seconds > arguments.slow:
+                if name == "peer" and number and costs[name][0].seconds > arguments.slow:
                     continue
                 cost = run(command, arguments.time_limit)
-                costs[name] = min(cost, costs.get(name, cost))
+                costs.setdefault(name, []).append(cost)
                 if name not in digests and not cost.timed_out:
                     if not output.exists():
                         sys.exit(f"error: {command[0]} wrote nothing to {{output}}")
@@ -78,28 +79,33 @@ def compare(workload: Workload, arguments: argparse.Namespace) -> dict[str, Any]
                 output.unlink(missing_ok=True)
     found = list(digests.values())
     return {
-        "workload": f"{label}, {workload.minsup}, {workload.minuo:g}",
+        "workload": f"{label}, {workload.minsup}, {workload.minuo:g} {workload.flags}".strip(),
         "patterns": found[-1].patterns if found else None,
         "same": all(found[0].matches(other) for other in found),
-        "costs": costs,
+        "costs": {name: typical(rounds) for name, rounds in costs.items()},
     }
+
+
+def typical(rounds: list[Cost]) -> Cost:
+    seconds, megabytes, timed_out = zip(*rounds, strict=True)
+    return Cost(median(seconds), median(megabytes), any(timed_out))
 
 
 def report(results: list[dict[str, Any]]) -> str:
     names = list(results[0]["costs"])
     rows = []
     for result in results:
-        costs, peer = result["costs"], result["costs"]["peer"]
+        costs, peer = result["costs"], result["costs"][names[0]]
         unchecked = any(cost.timed_out for cost in costs.values())
         same = "DIFFERENT" if not result["same"] else "not checked" if unchecked else "yes"
         cells = [
             f"{'over ' * cost.timed_out}{cost.seconds:.2f} s, {cost.megabytes:,.0f} MB"
-            + f" ({'over ' * peer.timed_out}{peer.seconds / cost.seconds:.1f}x)" * (name != "peer")
+            + f" ({'over ' * peer.timed_out}{peer.seconds / cost.seconds:.1f}x)" * (name != names[0])
             for name, cost in costs.items()
         ]
         rows.append([result["workload"], result["patterns"], same, *cells])
     means = [
-        geometric_mean(r["costs"]["peer"].seconds / r["costs"][name].seconds for r in results)
+        geometric_mean(r["costs"][names[0]].seconds / r["costs"][name].seconds for r in results)
         for name in names[1:]
     ]
     rows.append(["geometric mean", "", "", "", *(f"{mean:.1f}x" for mean in means)])
@@ -107,8 +113,8 @@ def report(results: list[dict[str, Any]]) -> str:
 
 
 def workloads(text: str) -> list[Workload]:
-    if text in ("throughput", "selective"):
-        return THROUGHPUT if text == "throughput" else SELECTIVE
+    if text in GROUPS:
+        return GROUPS[text]
     name, minsup, minuo = text.rsplit(":", 2)
     return [Workload(name, int(minsup), float(minuo))]
 
@@ -118,8 +124,8 @@ def main() -> int:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     add = parser.add_argument
-    add("workloads", nargs="*", type=workloads, help="DATA:MINSUP:MINUO, throughput or selective")
-    add("--peer", required=True, help="the other miner's command line")
+    add("workloads", nargs="*", type=workloads, help=f"DATA:MINSUP:MINUO, {', '.join(GROUPS)}")
+    add("--peer", default="", help="the other miner's command line")
     add("--variants", type=lambda text: text.split(","), default=["auto"], help="as in auto,pes")
     add("--threads", type=lambda text: text.split(","), default=["1", "2"], help="as in 1,2")
     add("--sumu-flags", default="", help="further flags for sumu mine")

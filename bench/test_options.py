@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import sumu
-from bench.workloads import THROUGHPUT, Workload
+from bench.workloads import RETAIL_COLUMNS, THROUGHPUT, Workload
 
 
 @pytest.mark.parametrize("known", [False, True], ids=["top-100", "threshold known"])
@@ -44,7 +44,5 @@ def test_loading_a_table(benchmark):
     path = Path(os.environ.get("SUMU_DATA", ""), "online_retail.csv.gz")
     if not path.exists():
         pytest.skip("online_retail.csv.gz is not in SUMU_DATA")
-    columns = {"sequence": "CustomerID", "time": "InvoiceDate", "item": "StockCode"}
-    columns |= {"quantity": "Quantity", "price": "UnitPrice"}
     benchmark.group = "online_retail.csv.gz"
-    assert len(benchmark.pedantic(sumu.read, (path,), columns, rounds=7)) == 4339
+    assert len(benchmark.pedantic(sumu.read, (path,), RETAIL_COLUMNS, rounds=7)) == 4339

@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 RESULTS = Path(__file__).parent / "results"
 SUMU = [sys.executable, "-m", "sumu"]
@@ -14,6 +14,7 @@ class Workload(NamedTuple):
     name: str
     minsup: int
     minuo: float
+    flags: str = ""
 
     def __str__(self) -> str:
         return f"{self.name}:{self.minsup}:{self.minuo:g}"
@@ -32,6 +33,22 @@ SELECTIVE = [
     Workload("sign", 15, 0.35),
     Workload("syn10k", 5, 0.7),
 ]
+DENSE = [Workload("retail2", 350, 0.1), Workload("retail_kinds", 200, 0.1)]
+REDUNDANT = [
+    Workload("syn10k", 10, 0.1, "--closed"),
+    Workload("syn10k", 3, 0.1, "--closed"),
+    Workload("kosarak10k", 5, 0.1, "--closed"),
+    Workload("retail2", 220, 0.1, "--closed"),
+    Workload("retail2", 220, 0.1, "--maximal"),
+]
+GROUPS = {"throughput": THROUGHPUT, "selective": SELECTIVE, "dense": DENSE, "redundant": REDUNDANT}
+RETAIL_COLUMNS: dict[str, Any] = {
+    "sequence": "CustomerID",
+    "time": "InvoiceDate",
+    "item": "StockCode",
+    "quantity": "Quantity",
+    "price": "UnitPrice",
+}
 
 # Generated data of about each real set's size and density: sequences, items, itemsets,
 # itemset size, planted patterns.
@@ -48,7 +65,8 @@ STAND_INS = {
 def real_file(name: str) -> Path | None:
     """The data set in $SUMU_DATA, or a file of that name."""
     directory = os.environ.get("SUMU_DATA")
-    paths = [Path(name), *([Path(directory, f"{name}.txt")] if directory else [])]
+    inside = [Path(directory, name), Path(directory, f"{name}.txt")] if directory else []
+    paths = [Path(name), *inside]
     return next((path for path in paths if path.is_file()), None)
 
 
@@ -68,5 +86,5 @@ def data_file(name: str) -> tuple[Path, str]:
     if path := real_file(name):
         return path, Path(name).stem
     if name not in STAND_INS:
-        sys.exit(f"error: {name} is neither a file nor one of {', '.join(STAND_INS)}")
+        sys.exit(f"error: {name} is not a file, not in $SUMU_DATA, and not one of {', '.join(STAND_INS)}")
     return generated_file(*STAND_INS[name]), f"generated like {name}"

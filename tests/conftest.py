@@ -6,10 +6,11 @@ from support import ROOT, SANITIZED
 
 import sumu
 
+IN_CI = bool(os.environ.get("CI"))
 # Seeded, unless SUMU_EXAMPLES asks for a longer hunt.
 settings.register_profile(
     "sumu",
-    max_examples=int(os.environ.get("SUMU_EXAMPLES", 50 if SANITIZED else 150)),
+    max_examples=int(os.environ.get("SUMU_EXAMPLES", 150 if IN_CI and not SANITIZED else 50)),
     derandomize="SUMU_EXAMPLES" not in os.environ,
     database=None,
     deadline=None,

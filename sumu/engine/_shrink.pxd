@@ -26,6 +26,7 @@ from sumu.engine._tuning cimport (
     LANES_BELOW,
     LANES_DENSITY,
     LANES_DENSITY_SINGLE,
+    LANES_FEW_ROWS,
     LANES_LEAST_ROWS,
     SHRINK_BELOW,
     SHRINK_BELOW_PEELED,
@@ -134,6 +135,7 @@ cdef inline bint is_dense(const Worker* w, const Node* node) noexcept nogil:
         below += node.extensions[i].support
         occurrences += (<double>node.extensions[i].support
                         * rows.facts[node.extensions[i].step & ITEM_BITS].occurrences)
+    occurrences /= 1 + LANES_FEW_ROWS / node.chain.support
     return below >= LANES_BELOW * w.rules.minsup and occurrences >= below * itemset_count(rows) * (
         LANES_DENSITY if rows.has_itemsets else LANES_DENSITY_SINGLE)
 

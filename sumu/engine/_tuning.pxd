@@ -51,6 +51,7 @@ cdef extern from * nogil:
     # Lanes
     const double LANES_DENSITY "0.07"    # the share of itemsets that a usual item must be in
     const double LANES_DENSITY_SINGLE "0.2"  # without itemsets, chains drop most links
+    const double LANES_FEW_ROWS "250.0"  # in so few it must be twice that: peeling prunes more
     const int LANES_LEAST_ROWS "48"      # fewer leave most of a vector empty
     const double LANES_BELOW "5.0"       # in minsups: a smaller subtree does not repay the table
     const double LANES_AMPLE "1.0"       # in minsups: rows with PEUO above minuo that idle a bound

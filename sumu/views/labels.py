@@ -25,8 +25,8 @@ def _short_names(names: set[str]) -> dict[str, str]:
     """A long name loses its middle; where two would then look alike, what they share goes."""
     half = NAME_WIDTH // 2
     short = {n: n if len(n) <= NAME_WIDTH else f"{n[:half]}…{n[1 - half :]}" for n in names}
-    for text, count in Counter(short.values()).items():
-        alike = sorted(name for name in names if count > 1 and short[name] == text)
+    for text in [text for text, count in Counter(short.values()).items() if count > 1]:
+        alike = sorted(name for name in names if short[name] == text)
         start = max(_shared(alike[0], alike[-1]) - 6, 0)
         for name in alike:
             short[name] = f"{name[:12]}…{name[start : start + NAME_WIDTH - 18]}…"

@@ -32,7 +32,7 @@ def objects(what, **columns):
         {n: pd.Series(v, dtype=object) for n, v in columns.items() if n != "period"}
     )
     options = {name: name for name in columns} | {"period": columns.get("period")}
-    frame = frame.assign(who=1, what=pd.Series(list(what), dtype=object))
+    frame = frame.assign(what=pd.Series(list(what), dtype=object), who=1)
     return as_lists(sumu.SequenceDatabase.from_frame(frame, sequence="who", item="what", **options))
 
 

@@ -44,7 +44,7 @@ def test_ties_decimals_and_extreme_utilities(kernel, sequences, stress, data):
 
 @functools.cache
 def dense_case(itemset_size):
-    sequences = random_sequences(itemset_size, 120, 22 // itemset_size**2 + 2, 4, itemset_size)
+    sequences = random_sequences(itemset_size, 120, 12 // itemset_size + 1, 4, itemset_size)
     return from_lists(sequences), reference.mine(sequences, 3, max_length=4)
 
 
