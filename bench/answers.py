@@ -16,14 +16,19 @@ def main() -> None:
     cases: dict[str, tuple[list[object], str]] = {
         "sign, 50": (sign, "csv"),
         "the same with all measures": ([*sign, "--measures", MEASURES], "csv"),
-        "retail, 1%, summary of 10": ([data_file("retail")[0], "--minsup", 44, "--summary", 10], "csv"),
+        "retail, 1%, summary of 10": (
+            [data_file("retail")[0], "--minsup", 44, "--summary", 10],
+            "csv",
+        ),
         "report of a million patterns": (many, "html"),
     }
     rows = []
     with tempfile.TemporaryDirectory() as directory:
         for name, (arguments, extension) in cases.items():
             output = Path(directory, f"result.{extension}")
-            seconds = median(run([*SUMU, "mine", *arguments, "-o", output]).seconds for _ in range(3))
+            seconds = median(
+                run([*SUMU, "mine", *arguments, "-o", output]).seconds for _ in range(3)
+            )
             rows.append([name, f"{seconds:.2f}", f"{output.stat().st_size / 1e6:.1f}"])
     print(table(["run", "seconds", "MB written"], rows))
 

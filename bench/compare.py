@@ -100,7 +100,8 @@ def report(results: list[dict[str, Any]]) -> str:
         same = "DIFFERENT" if not result["same"] else "not checked" if unchecked else "yes"
         cells = [
             f"{'over ' * cost.timed_out}{cost.seconds:.2f} s, {cost.megabytes:,.0f} MB"
-            + f" ({'over ' * peer.timed_out}{peer.seconds / cost.seconds:.1f}x)" * (name != names[0])
+            + f" ({'over ' * peer.timed_out}{peer.seconds / cost.seconds:.1f}x)"
+            * (name != names[0])
             for name, cost in costs.items()
         ]
         rows.append([result["workload"], result["patterns"], same, *cells])

@@ -86,5 +86,7 @@ def data_file(name: str) -> tuple[Path, str]:
     if path := real_file(name):
         return path, Path(name).stem
     if name not in STAND_INS:
-        sys.exit(f"error: {name} is not a file, not in $SUMU_DATA, and not one of {', '.join(STAND_INS)}")
+        sys.exit(
+            f"error: {name} is not a file, not in $SUMU_DATA, and not one of {', '.join(STAND_INS)}"
+        )
     return generated_file(*STAND_INS[name]), f"generated like {name}"

@@ -62,7 +62,7 @@ def _guess(source: Source, is_table: bool) -> str | None:
     if re.match(rb"<\?xml|<!|<(\w+:)?log[\s>]", start):
         return "xes"
     names = set(re.split(rb'[\s,;|"]+', re.split(rb"[\r\n]", start)[0].lower()))
-    if SUFFIXES.get(source.suffix) in ("json", "xes") and start[:1] in b"[{<":
+    if SUFFIXES.get(source.suffix) in ("json", "xes") and start[:1] in b"[{<`/":
         return SUFFIXES[source.suffix]
     is_named = {b"sequence", b"item"} <= names and start[:1] not in b"#%@" and b"-1" not in names
     return "csv" if is_table or is_named or SUFFIXES.get(source.suffix) == "csv" else None

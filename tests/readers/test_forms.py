@@ -371,3 +371,10 @@ def test_fuzzed_records_give_a_database_or_an_input_error(records, period):
         assert "the input" in str(error)
     else:
         assert (db.utilities >= 0).all()
+
+
+@pytest.mark.parametrize("before", ["```json\n", "// exported\n"])
+def test_json_after_something_else_is_not_taken_for_csv(file, before):
+    path = file(f'{before}[{{"who": 1, "what": "a"}}]\n', "log.json")
+    with pytest.raises(sumu.InputError, match=r"line 1.*not JSON"):
+        sumu.read(path, sequence="who", item="what")

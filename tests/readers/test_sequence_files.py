@@ -168,7 +168,11 @@ def test_bad_unit_utility_tables(file, table, message):
     ("limit", "content", "message"),
     [
         ({"MAX_LINE_BYTES": 50}, "1[1] -1 " * 99, "a line holds at most 50 bytes"),
-        ({"MAX_UNPACKED_BYTES": 1 << 20}, gzip.compress(b"\n" * (3 << 20), mtime=0), "more than 1 MiB"),
+        (
+            {"MAX_UNPACKED_BYTES": 1 << 20},
+            gzip.compress(b"\n" * (3 << 20), mtime=0),
+            "more than 1 MiB",
+        ),
         ({"SUSPECT_UNPACKED_BYTES": 1}, bz2.compress(b"\n" * (3 << 20)), "500 times its size"),
         ({"SUSPECT_UNPACKED_BYTES": 1}, zipped(b"\n" * (3 << 20)), "500 times its size"),
         ({"MAX_SEQUENCE_EVENTS": 2}, "1 1 3 7 8 9\n", "at most 2 events"),
