@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from sumu.search.run import Run
     from sumu.search.watching import Watcher
 
-CONDENSING_SECONDS = 1e-7  # about, for each byte of a batch; the search leaves that much time
+CONDENSING_SECONDS = 2e-8  # about, for each byte of a batch; the search leaves that much time
 GRACE = 0.5  # seconds by which condensing may overrun the deadline
 SPARES = 10  # times k: the patterns to keep when most may yet be condensed away
 TIE = 1 - 1e-9
