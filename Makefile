@@ -36,9 +36,11 @@ test: build $(VENV)/dev
 test-long: build $(VENV)/dev
 	python -m pytest -m long
 
-# The package's own dependencies at the lower bounds of pyproject.toml, ahead of the usual ones.
+# The package's own dependencies at the lower bounds of pyproject.toml, ahead of the usual ones,
+# with a pandas that accepts that numpy.
 test-floors: build $(VENV)/dev
-	python -m pip install --quiet --upgrade --no-deps --target build/floors $$(python tests/floors.py)
+	python -m pip install --quiet --upgrade --no-deps --target build/floors \
+		$$(python tests/floors.py) "pandas==2.2.*" pytz tzdata
 	PYTHONPATH=build/floors python tests/floors.py --check
 	PYTHONPATH=build/floors python -m pytest -n auto tests/readers tests/api/test_loading.py
 

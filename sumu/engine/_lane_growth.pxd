@@ -30,6 +30,7 @@ from sumu.engine._tuning cimport (
     COMPACT_COST,
     LANES_AMPLE,
     LANE_BLOCK_COST,
+    LEAF_SUPPORT,
     LEAVE_LEAST_EXTENSIONS,
     PEEL_COST,
     PEUO_DECAY,
@@ -56,10 +57,11 @@ cdef inline int extend_in_lanes(Worker* w, Node* node, const Node* parent,
     return spend(&w.watch, 16)
 
 
-cdef inline const double* exact_ends(Worker* w, const Node* node) except NULL nogil:
+cdef inline const double* exact_ends(Worker* w, const Node* node, bint keep) except NULL nogil:
     """`node.ends.uo` in doubles. The thread keeps those of its path, and makes what is missing.
 
-    If it had to make the node's own, `w.exact_best` has each lane's uo(t, s).
+    If it had to make the node's own, `w.exact_best` has each lane's uo(t, s). Without `keep`, that
+    is all that it makes of them.
     """
     cdef Projection* projection = <Projection*>node.projection
     cdef Monitor* guard = w.rules.guard
@@ -77,11 +79,11 @@ cdef inline const double* exact_ends(Worker* w, const Node* node) except NULL no
         known, level.exact_of = level.pending, 0
         reserve_aligned(&level.exact, positions_held(&known.ends) * LANES, sizeof(double))
         reserve_aligned(&w.exact_best, known.ends.count * LANES, sizeof(double))
-        extend_exactly(w.rules.avx2, level.exact, w.exact_best, &known.ends, source,
-                       &known.parent.ends,
+        extend_exactly(w.rules.avx2, level.exact if keep or known != node else NULL, w.exact_best,
+                       &known.ends, source, &known.parent.ends,
                        exact_table(&projection.lanes, &projection.rows, NULL,
                                    known.own_step & ITEM_BITS, guard), known.own_step >= S_STEP)
-        level.exact_of, source = known.serial, level.exact
+        level.exact_of, source = known.serial * (keep or known != node), level.exact
         w.watch.effort += 4 * positions_held(&known.ends)
     return source
 
@@ -113,7 +115,7 @@ cdef inline int score_exactly(Worker* w, Node* node) except -1 nogil:
     cdef double total = 0
     cdef Py_ssize_t entry
     w.levels[node.length].exact_of = 0
-    exact_ends(w, node)
+    exact_ends(w, node, chain.support > LEAF_SUPPORT * w.rules.minsup)
     list_entries(w, node)
     for entry in range(chain.support):
         chain.first[entry], chain.uo[entry] = entry, w.exact_best[w.lane_of[chain.row[entry]]]
@@ -127,7 +129,7 @@ cdef inline int leave_lanes(Worker* w, Node* node) except -1 nogil:
     """Give the node its whole UOL-Chain, in the rows that its lanes were made from."""
     cdef const Rows* rows = &node.projection.rows
     cdef const index_t* slot = node.projection.lanes.slot
-    cdef const double* exact = exact_ends(w, node)
+    cdef const double* exact = exact_ends(w, node, True)
     cdef const Block* block
     cdef Chain* chain = &node.chain
     cdef index_t item = node.own_step & ITEM_BITS

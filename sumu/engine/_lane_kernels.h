@@ -77,7 +77,7 @@ SUMU_KERNEL int32_t V(extend_lanes)(sumu_ends *to_ends, const sumu_ends *from_en
     return offset;
 }
 
-/* The same in doubles, once `child` is filled: `to` from `from`, and each lane's `best`. */
+/* The same in doubles, once `child` is filled: `to`, unless NULL, from `from`, and each lane's `best`. */
 SUMU_KERNEL void V(extend_exactly)(double *to, double *best, const sumu_ends *child, const double *from,
                                    const sumu_ends *parent, const double *shares, int is_s) {
     static const double none[4] = {-4, -4, -4, -4};
@@ -85,7 +85,7 @@ SUMU_KERNEL void V(extend_exactly)(double *to, double *best, const sumu_ends *ch
         const sumu_block block = child->block[b], source = parent->block[block.source];
         const double *in = AT(from, source.offset), *share = AT(shares, block.begin);
         const double *const ready = AT(in, block.begin - is_s - source.begin);
-        double *out = AT(to, block.offset);
+        double *out = to ? AT(to, block.offset) : NULL;
         V(wide) before[4], top[4];
         for (int k = 0; k < 4; k++) before[k] = top[k] = V(wide_load)(none);
         for (; is_s && in < ready; in += SUMU_LANES)
@@ -95,7 +95,7 @@ SUMU_KERNEL void V(extend_exactly)(double *to, double *best, const sumu_ends *ch
                 const V(wide) own = V(wide_load)(AT(ready, p) + 4 * k);
                 before[k] = is_s ? V(wide_max)(before[k], own) : own;
                 const V(wide) uo = V(wide_add)(before[k], V(wide_load)(AT(share, p) + 4 * k));
-                V(wide_store)(AT(out, p) + 4 * k, uo);
+                if (out) V(wide_store)(AT(out, p) + 4 * k, uo);
                 top[k] = V(wide_max)(top[k], uo);
             }
         for (int k = 0; k < 4; k++) V(wide_store)(AT(best, b) + 4 * k, top[k]);
