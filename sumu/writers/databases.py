@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from sumu.base.checks import choice
-from sumu.base.errors import InputError
 from sumu.base.notation import quoted
 from sumu.writers._format import write_sequences
-from sumu.writers.output import name_and_suffix, opened
+from sumu.writers.output import chosen_format, opened
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,7 +18,6 @@ if TYPE_CHECKING:
 
 FORMATS = ("spmf", "csv", "tsv", "parquet")
 SUFFIXES = {".csv": "csv", ".tsv": "tsv", ".parquet": "parquet", ".pq": "parquet"}
-# Under these names a user expects something that is not written.
 MISLEADING = (
     ".json", ".jsonl", ".ndjson", ".xlsx", ".xls", ".html", ".xes", ".arrow", ".feather", ".zip",
     ".bz2", ".xz", ".zst",
@@ -28,15 +25,8 @@ MISLEADING = (
 
 
 def format_of(file: File, format: str | None) -> str:
-    if format is not None:
-        return choice("format", format, FORMATS)
-    name, suffix = name_and_suffix(file)
-    if suffix in MISLEADING:
-        raise InputError(
-            f"{name}: a database cannot be written as {suffix}; use .txt, .csv, .tsv or .parquet, "
-            "and add .gz to compress"
-        )
-    return SUFFIXES.get(suffix, "spmf")
+    usual = ".txt, .csv, .tsv or .parquet"
+    return chosen_format(file, format, FORMATS, SUFFIXES, MISLEADING, "a database", usual)
 
 
 def write_database(db: Written, file: File, format: str | None) -> None:

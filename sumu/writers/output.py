@@ -7,6 +7,9 @@ import os
 import stat
 from contextlib import contextmanager, suppress
 
+from sumu.base.checks import choice
+from sumu.base.errors import InputError
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -20,10 +23,23 @@ def temporary_name(path: str) -> str:
     return os.path.join(directory, f".{name[:40]}.{os.getpid()}-{os.urandom(6).hex()}.partial")
 
 
-def name_and_suffix(file: File) -> tuple[str, str]:
-    """The extension is the one before any .gz. An open file has neither."""
+def chosen_format(
+    file: File, format: str | None, formats: tuple[str, ...], suffixes: dict[str, str],
+    misleading: tuple[str, ...], what: str, usual: str,
+) -> str:  # fmt: skip
+    """The format that is given, or that of the extension before any .gz. An open file has none.
+
+    Under a `misleading` extension a user expects something that is not written.
+    """
+    if format is not None:
+        return choice("format", format, formats)
     name = os.fspath(file) if isinstance(file, str | os.PathLike) else ""
-    return name, os.path.splitext(name.lower().removesuffix(".gz"))[1]
+    suffix = os.path.splitext(name.lower().removesuffix(".gz"))[1]
+    if suffix in misleading:
+        raise InputError(
+            f"{name}: {what} cannot be written as {suffix}; use {usual}, and add .gz to compress"
+        )
+    return suffixes.get(suffix, "spmf")
 
 
 @contextmanager

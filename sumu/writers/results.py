@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from collections import namedtuple
 
-from sumu.base.checks import choice
-from sumu.base.errors import InputError
 from sumu.base.notation import quoted, readable_item, spmf_item
 from sumu.writers._format import Formatter
-from sumu.writers.output import name_and_suffix, opened
+from sumu.writers.output import chosen_format, opened
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -31,7 +29,6 @@ SUFFIXES = {
     ".html": "html",
     ".htm": "html",
 }
-# Under these names a user expects something that is not written.
 MISLEADING = (".xls", ".zip", ".bz2", ".xz", ".zst")
 
 # `lead(name)` goes before a further column's number, and `missing` stands for one that is NaN.
@@ -77,15 +74,8 @@ LAYOUTS = {
 
 
 def format_of(file: File, format: str | None) -> str:
-    if format is not None:
-        return choice("format", format, FORMATS)
-    name, suffix = name_and_suffix(file)
-    if suffix in MISLEADING:
-        raise InputError(
-            f"{name}: patterns cannot be written as {suffix}; use .txt, .csv, .tsv, .jsonl, "
-            ".json, .parquet, .xlsx or .html, and add .gz to compress"
-        )
-    return SUFFIXES.get(suffix, "spmf")
+    usual = ".txt, .csv, .tsv, .jsonl, .json, .parquet, .xlsx or .html"
+    return chosen_format(file, format, FORMATS, SUFFIXES, MISLEADING, "patterns", usual)
 
 
 def write_patterns(listing: Listing, file: File, format: str | None) -> None:
