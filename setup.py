@@ -19,6 +19,8 @@ elif SANITIZE:
 else:
     # No fused multiply-add: every platform must round occupancies the same way.
     compile_args, link_args = ["-O3", "-g0", "-fno-wrapv", "-ffp-contract=off"], []
+    if sys.platform == "linux":  # the search is one big unit, in which gcc would stop inlining
+        compile_args.append("--param=inline-unit-growth=200")
 
 extensions = [
     Extension(

@@ -145,7 +145,7 @@ TIME_LIMITS = {
     "max_span": st.sampled_from([0, 0.2, 0.3, 0.6]),
 }
 match_limits = st.fixed_dictionaries({}, optional=TIME_LIMITS | {"max_gap": st.integers(1, 3)})
-SWITCHES = ["scan", "eager", "split", "loose", "lanes"]
+SWITCHES = ["scan", "eager", "split", "loose", "lanes", "grid"]
 stresses = st.sets(st.sampled_from(SWITCHES)).map(sorted).map(",".join)
 
 AWKWARD_NAMES = [

@@ -7,6 +7,8 @@
 #if defined(__x86_64__) && defined(__GNUC__)
 #include <immintrin.h>
 #define SUMU_AVX2 __attribute__((target("avx2,bmi,popcnt")))
+#define SUMU_PICK(name, avx2, ...) \
+    ((avx2) ? sumu_##name##_avx2(__VA_ARGS__) : sumu_##name##_portable(__VA_ARGS__))
 
 static inline int sumu_has_avx2(void) {
     return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
@@ -154,6 +156,7 @@ SUMU_AVX2 static size_t sumu_extend_by_fours_avx2(
 }
 
 #else
+#define SUMU_PICK(name, avx2, ...) sumu_##name##_portable(__VA_ARGS__)
 #define sumu_extend_by_fours_avx2(...) 0
 #define sumu_list_partners_avx2(...) 0
 #define sumu_has_avx2() 0

@@ -8,6 +8,7 @@ from libc.string cimport memset
 from sumu.engine._bounds cimport peuo_in
 from sumu.engine._chain cimport best_uo
 from sumu.engine._constraints cimport may_extend, meets_constraints
+from sumu.engine._grid_growth cimport list_links
 from sumu.engine._growth cimport expand, extend, step_by_code
 from sumu.engine._lane_growth cimport bound_lanes, mean_of_lanes, take_off_cover
 from sumu.engine._memory cimport release, reserve
@@ -64,7 +65,7 @@ cdef inline int by_parent(const void* left, const void* right) noexcept nogil:
     return (<const Child*>left).parent - (<const Child*>right).parent
 
 
-cdef inline double outlook_of(Worker* w, const Node* node) except -1 nogil:
+cdef inline double outlook_of(Worker* w, Node* node) except -1 nogil:
     """What the node would be worth if its matches took all that remains."""
     cdef const Rows* rows = &node.projection.rows
     cdef double total = 0, cover = 0
@@ -73,6 +74,7 @@ cdef inline double outlook_of(Worker* w, const Node* node) except -1 nogil:
         bound_lanes(w, node, 1)
         return (mean_of_lanes(w, node, w.lane_peuo) if w.cover == NULL
                 else take_off_cover(w, node, w.lane_peuo, NULL))
+    list_links(w, node)
     for entry in range(node.chain.support):
         if w.cover != NULL:
             cover = w.cover[rows.sequence[node.chain.row[entry]]]
@@ -171,7 +173,7 @@ cdef inline int build_child(Beam* beam, Agenda* agenda, Worker* w, Child child) 
     # A beam visits little below a node, so an index or lanes are renewed only at lengths 2 ** n.
     w.frugal = beam.events > BEAM_EVENTS or (
         node.length & (node.length - 1) and node.length != beam.prefix_length
-        and (node.in_lanes or node.projection.has_masks))
+        and (node.in_lanes or node.projection.has_masks or node.projection.has_grid))
     if expand(w, node):
         share_node(w, node)
         hold_node(node)

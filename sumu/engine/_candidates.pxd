@@ -2,6 +2,7 @@
 from sumu.engine._bounds cimport Peuo, peuo_by_sequence, rsuo_reaches
 from sumu.engine._cells cimport pairs_of_bitmap
 from sumu.engine._chain cimport has_single_links
+from sumu.engine._grid_growth cimport count_in_grid, list_links
 from sumu.engine._holders cimport holders_of_pairs, holders_of_spans, lay_out_holders
 from sumu.engine._kernels cimport sift
 from sumu.engine._masks cimport Masks, add_later_links, gather, gather_cells
@@ -19,6 +20,8 @@ from sumu.engine._platform cimport lowest_bit
 from sumu.engine._rows cimport ItemFacts, Rows
 from sumu.engine._scan cimport count_by_scan, find_spans
 from sumu.engine._tuning cimport (
+    GRID_NODE_COST,
+    GRID_PEEL_COST,
     PARTNERS_LEAST,
     PARTNERS_MOST,
     PARTNERS_SUPPORT,
@@ -118,6 +121,8 @@ cdef inline int count_extensions(Worker* w, Node* node, step_t step,
     A scan applies strategy 3 on its way, if it is given PEUO(t, s).
     """
     cdef const word_t* live
+    if node.projection.has_grid:
+        return count_in_grid(w, node)
     if node.projection.has_masks:
         live = node.parent.live
         return count_by_masks(w, node, live, live + (step < S_STEP) * node.projection.masks.words,
@@ -132,6 +137,8 @@ cdef inline int count_extensions(Worker* w, Node* node, step_t step,
 cdef inline int list_holders(Worker* w, Node* node) except -1 nogil:
     cdef const Extension* extension
     cdef index_t i
+    if node.projection.has_grid:
+        find_spans(&w.scan, &node.projection.rows, &node.chain, 0)
     if not node.projection.has_masks:
         return holders_of_spans(&w.holders, &w.scan, &node.projection.rows, node.extensions,
                                 node.extension_count, &w.watch)
@@ -206,6 +213,24 @@ cdef inline int prune_by_peeling(Worker* w, Node* node) except -1 nogil:
     return 0
 
 
+cdef inline double patterns_below(const Worker* w, const Node* node) noexcept nogil:
+    """A guess: the sets of extensions that would be frequent if they were independent."""
+    cdef double support, supports = 0, squares = 0, sets = 1, total = 0, ratio
+    cdef index_t i
+    for i in range(node.extension_count):
+        support = node.extensions[i].support
+        supports, squares = supports + support, squares + support * support
+    ratio = <double>node.chain.support / w.rules.minsup
+    for i in range(min(node.extension_count, 32)):
+        ratio *= squares / (supports * node.chain.support)
+        sets *= (node.extension_count - i) / (i + 1.0)
+        if i and ratio < 1:  # supports vary, so some of these sets are still frequent
+            ratio *= ratio * ratio * ratio
+            return total + sets * ratio * ratio
+        total += sets
+    return total
+
+
 cdef inline bint peeling_pays(const Worker* w, const Node* node) noexcept nogil:
     """Peel where minuo is many items away, and an average sequence has not many more left."""
     cdef const ItemFacts* facts
@@ -217,8 +242,11 @@ cdef inline bint peeling_pays(const Worker* w, const Node* node) noexcept nogil:
         holders += node.extensions[i].support
     items_left = holders / node.chain.support
     items_needed = (w.minuo - node.chain.occupancy) * holders / max(gains, 1e-300)
-    return PEEL_LEAST_LEFT < items_left < items_needed * min(PEEL_SLACK * items_needed,
-                                                             PEEL_MOST_SLACK)
+    if not PEEL_LEAST_LEFT < items_left < items_needed * min(PEEL_SLACK * items_needed,
+                                                             PEEL_MOST_SLACK):
+        return False
+    return not node.projection.has_grid or (
+        patterns_below(w, node) * (node.chain.support + GRID_NODE_COST) > GRID_PEEL_COST * holders)
 
 
 cdef inline bint find_candidates(Worker* w, Node* node, step_t step) except -1 nogil:
@@ -240,6 +268,7 @@ cdef inline bint find_candidates(Worker* w, Node* node, step_t step) except -1 n
         count_extensions(w, node, step, NULL)
         if node.extension_count == 0 or not (eager or w.cover != NULL or peeling_pays(w, node)):
             return False
+        list_links(w, node)
         if prune_depth(w, node, &peuo):
             node.extension_count = 0
             return False

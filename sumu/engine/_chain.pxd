@@ -105,18 +105,20 @@ cdef inline double best_uo(const Chain* chain, index_t entry) noexcept nogil:
     return best
 
 
-cdef inline double sum_of_best(const Chain* chain, Py_ssize_t begin, Py_ssize_t end,
-                               bint rising) noexcept nogil:
+cdef inline double sum_of_best(const Chain* chain, const double* best, Py_ssize_t begin,
+                               Py_ssize_t end, bint rising) noexcept nogil:
     cdef double total = 0
     cdef Py_ssize_t entry
     for entry in range(begin, end):
-        total += chain.uo[chain.first[entry + 1] - 1] if rising else best_uo(chain, entry)
+        total += (best[entry] if best != NULL else chain.uo[chain.first[entry + 1] - 1] if rising
+                  else best_uo(chain, entry))
     return total
 
 
-cdef inline void fill_uo_table(Chain* chain, double total, bint rising) noexcept nogil:
-    """Set uo(t), given the plain sum of uo(t, s) in the order of the entries. `rising` says that
-    each entry's last link is its best.
+cdef inline double mean_uo(const Chain* chain, const double* best, double total,
+                           bint rising) noexcept nogil:
+    """uo(t), given the plain sum of uo(t, s) in the order of the entries. `best` lists those, or is
+    NULL for the chain's own links; `rising` says that each entry's last link is its best.
 
     A plain sum of n terms is off by up to n * 1e-16 of itself. Long ones are therefore redone in
     blocks, which are added with Kahan's compensation: a tie stays a tie in a database of any size.
@@ -126,11 +128,15 @@ cdef inline void fill_uo_table(Chain* chain, double total, bint rising) noexcept
     if chain.support > 8192:
         total = 0
         for begin in range(0, chain.support, 32):
-            term = sum_of_best(chain, begin, min(begin + 32, chain.support), rising) - lost
+            term = sum_of_best(chain, best, begin, min(begin + 32, chain.support), rising) - lost
             ahead = total + term
             lost = (ahead - total) - term
             total = ahead
-    chain.occupancy = min(total / chain.support, 1.0) if chain.support else 0
+    return min(total / chain.support, 1.0) if chain.support else 0
+
+
+cdef inline void fill_uo_table(Chain* chain, double total, bint rising) noexcept nogil:
+    chain.occupancy = mean_uo(chain, NULL, total, rising)
 
 
 cdef inline Py_ssize_t best_link(const Chain* chain, Py_ssize_t begin, Py_ssize_t end,

@@ -1,4 +1,5 @@
 # Pruning for closed and maximal patterns. Proofs: docs/bounds.md.
+from sumu.engine._grid_growth cimport list_links
 from sumu.engine._insertions cimport (
     Insertions,
     insert,
@@ -30,6 +31,7 @@ cdef inline bint is_dominated(Worker* w, Node* node) except -1 nogil:
     cdef index_t slot, i, tries = 0
     if node.in_lanes:
         list_entries(w, node)
+    list_links(w, node)
     take_pattern(x, w.rules.originals, w.path, node.length, &node.chain, &node.projection.rows,
                  True)
     for slot in range(2 * x.part_count - 1, -1, -1):

@@ -13,6 +13,7 @@ from sumu.engine._extend_indexed cimport (
     extend_within_limits,
 )
 from sumu.engine._extend_span cimport extend_limited
+from sumu.engine._grid_growth cimport extend_in_grid, list_links
 from sumu.engine._lane_growth cimport (
     PEEL,
     STAY,
@@ -84,11 +85,16 @@ cdef inline int extend(Worker* w, Node* node, Node* parent,
     w.serial += 1
     node.parent, node.projection, node.in_lanes = parent, parent.projection, parent.in_lanes
     node.length, node.own_step, node.serial = parent.length + 1, extension.step, w.serial
-    node.peels = parent.peels
+    node.peels, node.rank, node.lacks_links = parent.peels, extension - parent.extensions, False
     node.step = w.path[parent.length] = step_by_code(parent, extension.step)
     if node.in_lanes:
         return extend_in_lanes(w, node, parent, extension.step)
-    return extend_chain(w, node, parent, extension)
+    if not node.projection.has_grid:
+        return extend_chain(w, node, parent, extension)
+    extend_in_grid(w, node, parent, extension)
+    if w.cover != NULL or w.screening or node.length + 1 < w.rules.min_length:
+        list_links(w, node)
+    return 0
 
 
 cdef inline index_t expand(Worker* w, Node* node) except -1 nogil:

@@ -3,7 +3,7 @@ from libc.stdint cimport int16_t, int64_t
 from libc.string cimport memset
 
 from sumu.engine._bounds cimport top_reaches
-from sumu.engine._candidates cimport needed_gain, needed_sum, peeling_pays
+from sumu.engine._candidates cimport needed_gain, needed_sum, patterns_below, peeling_pays
 from sumu.engine._chain cimport Chain, close_chain, fill_uo_table, reserve_chain
 from sumu.engine._lanes cimport (
     LANES,
@@ -262,7 +262,7 @@ cdef inline int prune_lanes_by_gain(Worker* w, Node* node) except -1 nogil:
 cdef inline int way_on(const Worker* w, const Node* node) noexcept nogil:
     """Whether so much lies below the node that it repays new rows: PEEL, COMPACT or STAY."""
     cdef const Ends* ends = &node.ends
-    cdef double below = 0, ratio, held = 0, filled = 0, length
+    cdef double below, ratio, held = 0, filled = 0, length
     cdef index_t i
     if node.length + 1 >= w.rules.max_length or w.frugal:
         return STAY
@@ -270,9 +270,7 @@ cdef inline int way_on(const Worker* w, const Node* node) noexcept nogil:
         return STAY if node.length % 2 else COMPACT if node.length % 4 == 2 else PEEL
     if node.extension_count < LEAVE_LEAST_EXTENSIONS:
         return STAY
-    for i in range(node.extension_count):
-        ratio = <double>node.extensions[i].support / w.rules.minsup
-        below += ratio * ratio * ratio
+    below = patterns_below(w, node)
     for i in range(ends.count):
         length = ends.block[i].end - ends.block[i].begin
         held += (length + LANE_BLOCK_COST) * LANES

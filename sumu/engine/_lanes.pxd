@@ -56,6 +56,7 @@ cdef enum:
     FULL_SCALE = 16382       # a share of 1, less one for each item that a pattern can add
     LEAST_SCALE = 4096
     LONGEST_LANE = 32767     # in positions
+    RICHEST = 255            # events; rows with more sort alike
 
 cdef struct Lanes:
     size_t blocks, positions, chunks
@@ -127,12 +128,38 @@ cdef inline int16_t scaled(const Lanes* lanes, double share) noexcept nogil:
     return <int16_t>(min(share, 1.0) * lanes.scale) + 1
 
 
+cdef inline index_t sort_key(const Rows* rows, index_t row, bint by_length) noexcept nogil:
+    return (lane_length(rows, row) if by_length
+            else min(rows.start[row + 1] - rows.start[row], <index_t>RICHEST))
+
+
+cdef inline void sort_rows(Lanes* lanes, const Rows* rows, index_t longest) noexcept nogil:
+    """By length, and then by events: rows that are alike lose a pattern together, and take their
+    block with them. `lanes.slot` serves as scratch."""
+    cdef index_t* by_events = lanes.slot
+    cdef index_t* places = by_events + rows.count
+    cdef index_t i, row, key, top, empty = lanes.blocks * LANES - rows.count
+    cdef int by_length
+    memset(lanes.row, 255, empty * sizeof(index_t))  # the empty lanes go with the shortest rows
+    for by_length in range(2):
+        top = longest if by_length else RICHEST
+        memset(places, 0, (top + 2) * sizeof(index_t))
+        for row in range(rows.count):
+            places[sort_key(rows, row, by_length) + 1] += 1
+        for key in range(top + 1):
+            places[key + 1] += places[key]
+        for i in range(rows.count):
+            row = by_events[i] if by_length else i
+            key = sort_key(rows, row, by_length)
+            (lanes.row + empty if by_length else by_events)[places[key]] = row
+            places[key] += 1
+
+
 cdef inline bint plan_lanes(Lanes* lanes, Ends* ends, const Rows* rows,
                             index_t minsup) except -1 nogil:
     """Sort the rows into the blocks of `ends`. Returns whether 16 bits can hold them."""
     cdef index_t row, length, longest = 0, too_long = 0, margin = min(rows.longest, 256)
     cdef size_t b, lane
-    cdef index_t* places
     for row in range(rows.count):
         longest = max(longest, lane_length(rows, row))
     if longest > LONGEST_LANE or rows.count == 0:
@@ -148,19 +175,9 @@ cdef inline bint plan_lanes(Lanes* lanes, Ends* ends, const Rows* rows,
     if lanes.scale < LEAST_SCALE:
         return False
     reserve(&lanes.row, lanes.blocks * LANES, sizeof(index_t))
-    reserve(&lanes.slot, longest + 2, sizeof(index_t))
+    reserve(&lanes.slot, rows.count + 1 + max(longest + 2, RICHEST + 2), sizeof(index_t))
     reserve(&ends.block, lanes.blocks, sizeof(Block))
-    places = <index_t*>memset(lanes.slot, 0, (longest + 2) * sizeof(index_t))
-    memset(lanes.row, 255, lanes.blocks * LANES * sizeof(index_t))
-    for row in range(rows.count):
-        places[lane_length(rows, row) + 1] += 1
-    places[0] = lanes.blocks * LANES - rows.count  # the empty lanes go with the shortest rows
-    for length in range(longest + 1):
-        places[length + 1] += places[length]
-    for row in range(rows.count):
-        length = lane_length(rows, row)
-        lanes.row[places[length]] = row
-        places[length] += 1
+    sort_rows(lanes, rows, longest)
     lanes.positions = lanes.chunks = 0
     for b in range(lanes.blocks):
         length, too_long = lane_length(rows, lanes.row[b * LANES + LANES - 1]), 0

@@ -4,7 +4,7 @@ from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.stdlib cimport atoi, calloc, free, getenv, rand, realloc
 from libc.string cimport memset
 
-from sumu.engine._platform cimport CHECKED, advise_huge_pages
+from sumu.engine._platform cimport CHECKED, advise_huge_pages, unlikely
 from sumu.engine._tuning cimport HUGE_PAGE_BYTES
 
 cdef enum:
@@ -42,7 +42,7 @@ cdef inline int grow(void** array, size_t size) except -1 nogil:
 cdef inline int reserve(void* address, size_t count, size_t width) except -1 nogil:
     """Make room for `count` elements in the array at `address`, keeping its content."""
     cdef void** array = <void**>address
-    if array[0] == NULL or capacity(array[0]) < count * width:
+    if unlikely(array[0] == NULL or capacity(array[0]) < count * width):
         grow(array, count * width)
     return 0
 

@@ -7,6 +7,7 @@ from sumu.engine._chain cimport Chain, release_chain
 from sumu.engine._columns cimport LOOK_AHEAD, Columns, Pair, release_columns
 from sumu.engine._extend_span cimport Prospect
 from sumu.engine._found cimport Found, release_found
+from sumu.engine._grid cimport Grid, Stops, release_grid, release_stops
 from sumu.engine._holders cimport Holders, release_holders
 from sumu.engine._insertions cimport Insertions, release_insertions
 from sumu.engine._lanes cimport Ends, Lanes, release_ends, release_lanes
@@ -52,8 +53,8 @@ cdef struct Rules:
     const Originals* originals  # for those two
     Monitor* guard             # of the tables that lanes make on demand
     bint avx2
-    bint use_lanes
-    bint use_masks, eager, always_lanes   # switches for tests; see docs/architecture.md
+    bint use_lanes, use_grid
+    bint use_masks, eager, always_lanes, always_grid  # for tests; see docs/architecture.md
 
 cdef struct Projection:
     Rows rows
@@ -61,6 +62,8 @@ cdef struct Projection:
     Cells cells
     bint has_masks      # and cells
     Lanes lanes
+    Grid grid
+    bint has_grid
 
 cdef struct Node:
     # A pattern whose extensions are known. Other threads may read it once it is shared.
@@ -69,6 +72,7 @@ cdef struct Node:
     index_t length
     step_t step             # the pattern's last step, by code
     step_t own_step         # the same, by item of the parent's projection
+    index_t rank            # of that step among the parent's extensions
     uint64_t serial         # no other node of the search has had it
     Chain chain
     # In lanes, `ends` stands in for the chain, which has only the support and a bound on uo(t).
@@ -77,6 +81,8 @@ cdef struct Node:
     bint peels              # peeling pruned much here, or where it was last tried above
     Ends ends
     double outlook          # in lanes: a low guess at the mean PEUO(t, s)
+    Stops stops             # in a grid, these stand in for the chain's columns,
+    bint lacks_links        # until `list_links` fills those too
     const Projection* projection    # what the chain refers to: `own`, or an ancestor's
     Projection own
     index_t extension_count
@@ -137,6 +143,8 @@ cdef inline void free_node(Node* node) noexcept nogil:
     release_cells(&node.own.cells)
     release_lanes(&node.own.lanes)
     release_ends(&node.ends)
+    release_grid(&node.own.grid)
+    release_stops(&node.stops)
     release_columns(&node.columns)
     release(&node.extensions)
     release(&node.bitmaps)

@@ -73,13 +73,16 @@ static inline size_t sumu_lowest_bit(uint64_t x) {
     return bit;
 }
 #define sumu_prefetch(base, offset) ((void)0)
+#define SUMU_INLINE static __forceinline
 #else
+#define SUMU_INLINE static inline __attribute__((always_inline))
 /* The address need not be valid. */
 #define sumu_prefetch(base, offset) __builtin_prefetch((const void *)((uintptr_t)(base) + (offset)))
 static inline size_t sumu_lowest_bit(uint64_t x) { return (unsigned)__builtin_ctzll(x); }
 #endif
 
-static inline int sumu_count_bits(uint64_t x) {
+/* Compilers make this one instruction where the target has it. */
+SUMU_INLINE int sumu_count_bits(uint64_t x) {
     x -= (x >> 1) & 0x5555555555555555u;
     x = (x & 0x3333333333333333u) + ((x >> 2) & 0x3333333333333333u);
     return (int)((((x + (x >> 4)) & 0x0F0F0F0F0F0F0F0Fu) * 0x0101010101010101u) >> 56);

@@ -2,6 +2,7 @@ from libc.stdint cimport uint64_t
 
 
 cdef extern from "_platform.h" nogil:
+    bint unlikely(bint condition)  # Cython's hint to the compiler
     ctypedef struct Monitor "sumu_monitor":
         pass
 

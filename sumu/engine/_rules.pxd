@@ -36,6 +36,7 @@ cdef inline int read_rules(Rules* rules, query, const Sequences* data) except -1
     rules.use_masks = "scan" not in query.stress
     rules.use_lanes = rules.peeling and not (is_limited(&rules.limits) or "chains" in query.stress)
     rules.always_lanes, rules.eager = "lanes" in query.stress, "eager" in query.stress
+    rules.use_grid, rules.always_grid = rules.use_lanes and rules.use_masks, "grid" in query.stress
     return 0
 
 

@@ -2,10 +2,13 @@
 from libc.string cimport memset
 
 from sumu.engine._candidates cimport count_by_masks
-from sumu.engine._cells cimport LONGEST_INDEXED_ROW, build_cells, cells_size
+from sumu.engine._cells cimport build_cells
 from sumu.engine._columns cimport build_columns
-from sumu.engine._lanes cimport LANES, build_lanes, plan_lanes
-from sumu.engine._masks cimport build_masks, itemset_count, masks_size
+from sumu.engine._grid cimport build_grid
+from sumu.engine._grid_growth cimport list_links
+from sumu.engine._lanes cimport build_lanes
+from sumu.engine._layouts cimport grid_fits, is_dense, lanes_fit, masks_pay, suits_grid
+from sumu.engine._masks cimport build_masks
 from sumu.engine._memory cimport capacity, reserve
 from sumu.engine._node cimport Node, Projection, Worker
 from sumu.engine._rows cimport (
@@ -19,15 +22,7 @@ from sumu.engine._rows cimport (
 )
 from sumu.engine._scan cimport find_spans, mark_of
 from sumu.engine._tuning cimport (
-    INDEX_CACHE,
-    INDEX_LARGE,
-    INDEX_MEDIUM,
-    INDEX_SMALL,
-    LANES_BELOW,
-    LANES_DENSITY,
-    LANES_DENSITY_SINGLE,
-    LANES_FEW_ROWS,
-    LANES_LEAST_ROWS,
+    GRID_LEAVE,
     SHRINK_BELOW,
     SHRINK_BELOW_PEELED,
     SHRINK_CACHED_EVENTS,
@@ -110,42 +105,11 @@ cdef inline bint shrinking_pays(const Worker* w, const Node* node, bint peeled) 
             and below > ratio * suffix_events(rows, &node.chain))
 
 
-cdef inline double index_allowance(const Rows* rows) noexcept nogil:
-    """An index may take a fixed multiple of the rows' own size; less once that is large."""
-    cdef double events = rows.events
-    return min(INDEX_SMALL * events, max(INDEX_CACHE + INDEX_MEDIUM * events, INDEX_LARGE * events))
-
-
-cdef inline bint masks_pay(const Worker* w, const Rows* rows) noexcept nogil:
-    return (w.rules.use_masks and rows.longest <= LONGEST_INDEXED_ROW
-            and masks_size(rows) + cells_size(rows) <= index_allowance(rows))
-
-
-cdef inline bint is_dense(const Worker* w, const Node* node) noexcept nogil:
-    """Whether lanes would beat chains below the node. A child costs a chain the occurrences of its
-    item, and lanes a sixteenth of the itemsets. Common items make most of the children."""
-    cdef const Rows* rows = &node.projection.rows
-    cdef double below = 0, occurrences = 0
-    cdef index_t i
-    if w.rules.always_lanes or not w.rules.use_lanes:
-        return w.rules.use_lanes
-    if node.chain.support < LANES_LEAST_ROWS or node.peels:
-        return False
-    for i in range(node.extension_count):
-        below += node.extensions[i].support
-        occurrences += (<double>node.extensions[i].support
-                        * rows.facts[node.extensions[i].step & ITEM_BITS].occurrences)
-    occurrences /= 1 + LANES_FEW_ROWS / node.chain.support
-    return below >= LANES_BELOW * w.rules.minsup and occurrences >= below * itemset_count(rows) * (
-        LANES_DENSITY if rows.has_itemsets else LANES_DENSITY_SINGLE)
-
-
-cdef inline bint lanes_fit(const Worker* w, Node* node) except -1 nogil:
-    """Whether the node's own rows go into lanes of a bearable size. If so, those are planned."""
-    cdef const Rows* rows = &node.own.rows
-    return plan_lanes(&node.own.lanes, &node.ends, rows, w.rules.minsup) and (
-        w.rules.always_lanes
-        or 2.0 * rows.items * node.own.lanes.positions * LANES <= index_allowance(rows))
+cdef inline bint leaving_grid_pays(const Worker* w, const Node* node, bint peeled) noexcept nogil:
+    """Only new rows keep the bounds that peeling found, and drop the items that it removed."""
+    if w.rules.eager:
+        return node.length % 3 == 0
+    return peeled and node.peels and node.extension_count >= GRID_LEAVE
 
 
 cdef inline int note_survivors(Node* node) except -1 nogil:
@@ -169,14 +133,23 @@ cdef inline int prepare_children(Worker* w, Node* node, const double* ceilings) 
     # An item that is rare within the window here may be frequent further on: nothing shrinks.
     # Nor does it for children that may not grow.
     cdef bint may_shrink = not (w.rules.window or w.frugal) and node.length + 1 < w.rules.max_length
-    cdef bint shrink = may_shrink and (
-        not node.projection.has_masks or shrinking_pays(w, node, ceilings != NULL)
-        or is_dense(w, node))
+    cdef bint shrink = may_shrink
+    if node.projection.has_grid:
+        if not (may_shrink and leaving_grid_pays(w, node, ceilings != NULL)):
+            return 0
+        list_links(w, node)
+    elif node.projection.has_masks:
+        shrink = may_shrink and (shrinking_pays(w, node, ceilings != NULL) or is_dense(w, node)
+                                 or suits_grid(w, node))
     if shrink:
         if node.length or node.extension_count < own.rows.items:
             shrink_rows(w, node, ceilings)
-        node.in_lanes = is_dense(w, node) and lanes_fit(w, node)
-        own.has_masks = not node.in_lanes and masks_pay(w, &own.rows)
+        own.has_grid = suits_grid(w, node) and grid_fits(w, node)
+        node.in_lanes = not own.has_grid and is_dense(w, node) and lanes_fit(w, node)
+        own.has_masks = not (node.in_lanes or own.has_grid) and masks_pay(w, &own.rows)
+        if own.has_grid:
+            return build_grid(&own.grid, &node.stops, &own.rows, &node.chain, w.scan.touched,
+                              w.scratch, &w.watch)
         if node.in_lanes:
             node.outlook = 0
             return build_lanes(&own.lanes, &node.ends, &own.rows, &node.chain, &w.watch)

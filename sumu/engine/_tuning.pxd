@@ -62,6 +62,16 @@ cdef extern from * nogil:
     const double COMPACT_COST "30.0"     # for each event, new lanes cost about so many children
     const double PEEL_COST "400.0"       # and peeling them first, as so many
 
+    # Grids
+    const double GRID_ROWS "32.0"        # in minsups: with more rows, bitmaps soon run empty
+    const double GRID_BELOW "8.0"        # in minsups: a smaller subtree does not repay the table
+    const double GRID_REPEATS "0.1"      # of the occurrences: a row with a group costs ten others
+    const double GRID_COST "150.0"       # a row costs its length squared; at most this for an event
+    const double GRID_SMALL "1e5"        # bytes that a grid may always take
+    const double GRID_NODE_COST "100.0"  # a child's fixed cost, in rows
+    const double GRID_PEEL_COST "35.0"   # peeling's cost for each holder, in the same unit
+    const int GRID_LEAVE "8"             # so many extensions that survive peeling repay new rows
+
     # Closed and maximal patterns
     const int DOMINANCE_TRIES "4"        # if so many insertions fail, the others mostly do too
     const double DOMINANCE_SUPPORT "0.95"  # a child that keeps this much support is tested at once

@@ -111,10 +111,6 @@ typedef __m256d sumu_wide_avx2;
 #include "_lane_kernels.h"
 #undef V
 #undef SUMU_KERNEL
-#define SUMU_PICK(name, avx2, ...) \
-    ((avx2) ? sumu_##name##_avx2(__VA_ARGS__) : sumu_##name##_portable(__VA_ARGS__))
-#else
-#define SUMU_PICK(name, avx2, ...) sumu_##name##_portable(__VA_ARGS__)
 #endif
 
 #define sumu_count_lanes(...) SUMU_PICK(count_lanes, __VA_ARGS__)

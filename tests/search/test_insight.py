@@ -139,7 +139,7 @@ def test_a_summary_against_the_reference(timed, limits, variant, stress, minsup,
     assert result.complete
 
 
-@pytest.mark.parametrize("stress", ["", "lanes", "scan,eager"])
+@pytest.mark.parametrize("stress", ["", "lanes", "grid", "scan,eager"])
 def test_a_larger_summary(stress):
     sequences = random_sequences(3, 200, 5, 8, 2)
     with switches(stress=stress):

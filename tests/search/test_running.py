@@ -238,7 +238,7 @@ print(sorted(map(str, outcomes)))
 
 @pytest.mark.core
 @pytest.mark.skipif(not SANITIZED, reason="only the build of `make sanitize` can fail on purpose")
-@pytest.mark.parametrize("stress", ["", "eager,split", "scan", "lanes,eager"])
+@pytest.mark.parametrize("stress", ["", "eager,split", "scan", "lanes,eager", "grid,eager"])
 def test_any_allocation_may_fail(monkeypatch, stress):
     text = io.BytesIO()
     sumu.generate(60, items=40, patterns=10).write(text)

@@ -1,4 +1,4 @@
-"""The layout for dense data gives the reference's patterns, and the very doubles of the chains."""
+"""Lanes and grids give the reference's patterns, and the very doubles of the chains."""
 
 import functools
 import random
@@ -22,7 +22,9 @@ import sumu
 
 pytestmark = pytest.mark.core
 from_lists = sumu.SequenceDatabase.from_lists
-FORCED = ["lanes", "lanes,eager", "lanes,split"]
+FORCED = [
+    layout + how for layout in ("lanes", "grid", "lanes,grid") for how in ("", ",eager", ",split")
+]
 
 
 def mined(db, *thresholds, kernel="", stress="", **options):
@@ -66,7 +68,7 @@ def test_many_chunks_and_long_sums(count, length, minsup, kernel):
     db = from_lists(random_sequences(1, count, length, 5, 3))
     expected = list(mined(db, minsup, 0.05, stress="chains", max_length=5))
     assert len(expected) > 10
-    for stress in ("", "lanes,eager"):
+    for stress in ("", "lanes,eager", "grid", "grid,eager"):
         assert list(mined(db, minsup, 0.05, kernel=kernel, stress=stress, max_length=5)) == expected
 
 
@@ -84,3 +86,45 @@ def test_rounding_up_cannot_overflow_in_a_long_pattern():
     db = from_lists([[{1: 1e-30}] * 3000 + [{2: 1}]] * 2 + [[{1: 1}] * 40])
     result = mined(db, 2, 0.99, stress="lanes", min_length=2999)
     assert [(len(p.itemsets), p.support) for p in result] == [(3001, 2), (3000, 2), (2999, 2)]
+
+
+@functools.cache
+def seldom_repeating_case(itemset_size, repeating):
+    """200 sequences, of which a share hold some item up to five times."""
+    rng = random.Random(itemset_size)
+    sequences = []
+    for _ in range(200):
+        items = rng.sample(range(9), 5) + [rng.randrange(9)] * 4 * (rng.random() < repeating)
+        rng.shuffle(items)
+        itemsets = [items[i : i + itemset_size] for i in range(0, len(items), itemset_size)]
+        sequences.append([{item: rng.randrange(30) / 10 for item in s} for s in itemsets])
+    return from_lists(sequences), reference.mine(sequences, 2)
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("stress", ["", "grid", "grid,eager"])
+@pytest.mark.parametrize("repeating", [0, 0.05, 1])
+@pytest.mark.parametrize("itemset_size", [1, 2])
+def test_a_grid_of_several_words(itemset_size, repeating, stress, kernel):
+    db, frequent = seldom_repeating_case(itemset_size, repeating)
+    for minsup, minuo in [(2, 0), (2, 0.6), (8, 0.25)]:
+        expected = [row for row in frequent if row[1] >= minsup and row[2] >= Fraction(str(minuo))]
+        assert expected
+        result = mined(db, minsup, minuo, kernel=kernel, stress=stress, threads=2)
+        assert_same(result, expected)
+        assert list(result) == list(mined(db, minsup, minuo, stress="chains"))
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("repeats", [62, 63, 64, 65, 127, 200])
+def test_a_group_that_fills_whole_words(repeats, kernel):
+    rng = random.Random(repeats)
+    run = [{1: rng.random()} for _ in range(repeats)]
+    db = from_lists(
+        [[run[0], {2: 1}, *run[1:]], [*run, {3: 1}], [*run[1:], {2: 1}, run[0], {3: 2}]]
+    )
+    grid, chains = (
+        mined(db, 1, 0, kernel=kernel, stress=s, max_length=5) for s in ("grid", "chains")
+    )
+    assert len(chains) > 20
+    assert list(grid) == list(chains)
