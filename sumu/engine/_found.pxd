@@ -73,7 +73,7 @@ cdef inline int view_batch(Found* found, tuple batch, index_t items) except -1:
     """Point `found` into a batch, once it is known to be whole and to use only `items` codes."""
     cdef bytes steps, length, support, occupancy
     cdef size_t i, total = 0
-    cdef index_t shortest = 1, highest = -1
+    cdef index_t shortest = 1, unknown = 0
     steps, length, support, occupancy = batch
     found.steps, found.length = <step_t*><char*>steps, <index_t*><char*>length
     found.support, found.occupancy = <int64_t*><char*>support, <double*><char*>occupancy
@@ -82,8 +82,8 @@ cdef inline int view_batch(Found* found, tuple batch, index_t items) except -1:
         total += found.length[i]
         shortest = min(shortest, found.length[i])
     for i in range(found.step_count):
-        highest = max(highest, found.steps[i] & ITEM_BITS)
-    if (total != found.step_count or shortest < 1 or highest >= items
+        unknown |= items - 1 - (found.steps[i] & ITEM_BITS)
+    if (total != found.step_count or shortest < 1 or unknown < 0
             or not len(support) == len(occupancy) == 2 * len(length)):
         raise ValueError("the columns of these patterns do not fit together")
     return 0

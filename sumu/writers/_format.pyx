@@ -1,4 +1,5 @@
 """Writing patterns and sequences as lines of text."""
+cimport cython
 from cpython.array cimport array
 from cpython.conversion cimport PyOS_double_to_string
 from cpython.exc cimport PyErr_CheckSignals
@@ -8,7 +9,7 @@ from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy, strlen
 
 from sumu.engine._found cimport Found, view_batch
-from sumu.engine._memory cimport as_bytes, capacity, release, reserve, reserve_zeroed
+from sumu.engine._memory cimport as_bytes, release, reserve, reserve_zeroed
 from sumu.engine._store cimport Sequences, Store
 from sumu.engine._types cimport ITEM_BITS, S_STEP, index_t, step_t
 
@@ -21,44 +22,54 @@ cdef struct Token:
     char text[15]
     unsigned char size   # 0 until it is first needed; LONG if it does not fit
 
+cdef struct Lines:
+    # A block of text, and what is known of its last line.
+    char* block
+    size_t used, last, last_length
+    size_t* ends         # where the text of each of its steps ends, from its start
+
 cdef double[4] SCALES = [1e13, 1e14, 1e15, 1e16]
-cdef char[40000] DIGITS  # "0000", "0001" ... "9999"
+cdef char[1000][4] DIGITS  # "000", "001" ... "999": more would not stay in the first cache
 cdef int n
-for n in range(10000):
-    DIGITS[4 * n], DIGITS[4 * n + 1] = 48 + n // 1000, 48 + n // 100 % 10
-    DIGITS[4 * n + 2], DIGITS[4 * n + 3] = 48 + n // 10 % 10, 48 + n % 10
+for n in range(1000):
+    DIGITS[n][0], DIGITS[n][1], DIGITS[n][2] = 48 + n // 100, 48 + n // 10 % 10, 48 + n % 10
 
 
 cdef inline char* write_count(char* p, uint64_t value) noexcept:
     cdef int size
-    if value >= 10000:
-        p = write_count(p, value // 10000)
-        memcpy(p, DIGITS + 4 * (value % 10000), 4)
-        return p + 4
-    size = 1 + (value >= 10) + (value >= 100) + (value >= 1000)
-    memcpy(p, DIGITS + 4 * value + 4 - size, 4)
+    if value >= 1000:
+        p = write_count(p, value // 1000)
+        memcpy(p, DIGITS[value % 1000], 4)
+        return p + 3
+    size = 1 + (value >= 10) + (value >= 100)
+    memcpy(p, <char*>DIGITS + 4 * value + 3 - size, 4)
     return p + size
+
+
+cdef char* write_rounded(char* p, double value) except NULL:
+    cdef char* text = PyOS_double_to_string(value, b"g", 13, 0, NULL)
+    p = <char*>memcpy(p, text, strlen(text)) + strlen(text)
+    PyMem_Free(text)
+    return p
 
 
 cdef inline char* write_share(char* p, double value) except NULL:
     """Write 13 significant digits, without trailing zeros."""
-    cdef int zeros = (value < 0.1) + (value < 0.01) + (value < 0.001)
+    cdef int zeros = 0 if value >= 0.1 else 1 + (value < 0.01) + (value < 0.001)
     cdef uint64_t digits = 0
     cdef uint32_t high, low
-    cdef bytes text
     if 0.0001 <= value < 1:
         digits = <long long>(value * SCALES[zeros] + 0.5)
     if not 1000000000000ULL <= digits < 10000000000000ULL:
-        text = b"%.13g" % value
-        memcpy(p, <char*>text, len(text))
-        return p + len(text)
+        return write_rounded(p, value)
     memcpy(p, b"0.000000", 8)
     p += 2 + zeros
-    high, low = digits // 100000000u, digits % 100000000u
-    p[0] = 48 + high // 10000u
-    memcpy(p + 1, DIGITS + 4 * (high % 10000u), 4)
-    memcpy(p + 5, DIGITS + 4 * (low // 10000u), 4)
-    memcpy(p + 9, DIGITS + 4 * (low % 10000u), 4)
+    high, low = digits // 1000000u, digits % 1000000u
+    p[0] = 48 + high // 1000000u
+    memcpy(p + 1, DIGITS[high // 1000u % 1000u], 4)
+    memcpy(p + 4, DIGITS[high % 1000u], 4)
+    memcpy(p + 7, DIGITS[low // 1000u], 4)
+    memcpy(p + 10, DIGITS[low % 1000u], 4)
     p += 13 - (low % 10u == 0)
     while p[-1] == 48:
         p -= 1
@@ -66,19 +77,16 @@ cdef inline char* write_share(char* p, double value) except NULL:
 
 
 cdef char* write_measure(char* p, double value, bytes missing) except NULL:
-    cdef char* text
     if 0 <= value < 1e13 and value == <long long>value:
         return write_count(p, <uint64_t>value)
     if 0 < value < 1:
         return write_share(p, value)
     if not fabs(value) < INFINITY:
         return <char*>memcpy(p, <char*>missing, len(missing)) + len(missing)
-    text = PyOS_double_to_string(value, b"g", 13, 0, NULL)
-    p = <char*>memcpy(p, text, strlen(text)) + strlen(text)
-    PyMem_Free(text)
-    return p
+    return write_rounded(p, value)
 
 
+@cython.final
 cdef class Formatter:
     """Lays out a line as: start, items joined by `comma` and `arrow`, then the two numbers
     after `middle` and `between`, any further columns, and `end`.
@@ -131,69 +139,81 @@ cdef class Formatter:
                               else values.data.as_longlongs[i], self.missing)
         return p
 
+    cdef inline char* write_steps(self, Lines* lines, const step_t* steps, size_t length,
+                                  size_t numbers) except NULL:
+        """Start a line, and leave room for `numbers` more bytes."""
+        cdef const Token* token
+        cdef size_t j, index, shared = min(length - 1, lines.last_length)
+        # In search order, all steps but the last are usually those of the line before.
+        if memcmp(steps, steps - lines.last_length, shared * sizeof(step_t)):
+            shared = 0
+        reserve(&lines.ends, length + 1, sizeof(size_t))
+        lines.ends[0] = 0
+        cdef size_t size = lines.ends[shared]
+        numbers += sizeof(Token) * length
+        reserve(&lines.block, lines.used + size + numbers, 1)
+        cdef char* line = lines.block + lines.used
+        memcpy(line, lines.block + lines.last, size)
+        for j in range(shared, length):
+            index = 3 * <size_t>(steps[j] & ITEM_BITS) + (<int>(steps[j] >= S_STEP) if j else 2)
+            token = &self.tokens[index]
+            if <unsigned char>(token.size - 1) < 15:
+                memcpy(line + size, token, sizeof(Token))
+                size += token.size
+            else:
+                size += self.write_token(lines, lines.used + size, index, numbers)
+                line = lines.block + lines.used
+            lines.ends[j + 1] = size
+        lines.last, lines.last_length = lines.used, length
+        return line + size
+
+    cdef Py_ssize_t write_token(self, Lines* lines, size_t at, size_t index, size_t room) except -1:
+        cdef bytes text = self.token_text(index)
+        reserve(&lines.block, at + len(text) + room, 1)
+        memcpy(lines.block + at, <char*>text, len(text))
+        return len(text)
+
+    cdef int fill(self, Lines* lines, Found* found, size_t* done, list columns,
+                  size_t numbers) except -1:
+        """Fill the block with the patterns from `done` on, at which `found.steps` must point."""
+        cdef size_t i = done[0]
+        cdef char* p
+        lines.used = lines.last = lines.last_length = 0
+        while i < found.count and lines.used < BLOCK - 4096:
+            p = self.write_glue(self.write_steps(lines, found.steps, found.length[i], numbers), 0)
+            if self.support_first:
+                p = self.write_glue(write_count(p, found.support[i]), 1)
+            p = write_share(p, found.occupancy[i])
+            if not self.support_first:
+                p = write_count(self.write_glue(p, 1), found.support[i])
+            if numbers > 256:
+                p = self.write_columns(p, columns, i)
+            lines.used = self.write_glue(p, 2) - lines.block
+            found.steps += found.length[i]
+            i += 1
+        done[0] = i
+        return 0
+
     def write(self, tuple batch not None, write, list columns not None):
         """Pass the lines of a batch to `write`, a block at a time. Each of the `columns` is the
         text before a number, and an array of the numbers."""
         cdef Found found
-        cdef const step_t* steps
-        cdef const Token* tokens = self.tokens
-        cdef char* block = NULL
-        cdef char* p
-        cdef size_t* ends = NULL   # where the text of each step of the line before ends
-        cdef size_t i, j, index, room, length, shared, before = 0, line = 0, used = 0
-        cdef bytes text
+        cdef Lines lines = Lines(NULL, 0, 0, 0, NULL)
+        cdef size_t done = 0, numbers = 256
         view_batch(&found, batch, self.items)
-        steps = found.steps
-        cdef size_t numbers = 256
         for text, values in columns:
             numbers += len(text) + 32
             if <size_t>len(values) != found.count or values.typecode not in "qd":
                 raise ValueError("a column does not fit these patterns")
         try:
-            for i in range(found.count):
-                length = found.length[i]
-                # In search order, all steps but the last are usually those of the line before.
-                shared = min(length - 1, before)
-                if memcmp(steps, steps - before, shared * sizeof(step_t)):
-                    shared = 0
-                room = sizeof(Token) * length + numbers + (ends[shared - 1] if shared else 0)
-                if capacity(block) < used + room or capacity(ends) < length * sizeof(size_t):
-                    reserve(&block, max(used + room, <size_t>BLOCK), 1)
-                    reserve(&ends, length, sizeof(size_t))
-                p = block + used
-                if shared:
-                    p = <char*>memcpy(p, block + line, ends[shared - 1]) + ends[shared - 1]
-                line, before = used, length
-                for j in range(shared, length):
-                    index = 3 * <size_t>(steps[j] & ITEM_BITS)
-                    index += <int>(steps[j] >= S_STEP) if j else 2
-                    if <unsigned char>(tokens[index].size - 1) < 15:
-                        memcpy(p, &tokens[index], sizeof(Token))
-                        p += tokens[index].size
-                    else:
-                        text, used = self.token_text(index), p - block
-                        reserve(&block, used + len(text) + room, 1)
-                        memcpy(block + used, <char*>text, len(text))
-                        p = block + used + len(text)
-                    ends[j] = p - block - line
-                p = self.write_glue(p, 0)
-                if self.support_first:
-                    p = self.write_glue(write_count(p, found.support[i]), 1)
-                    p = write_share(p, found.occupancy[i])
-                else:
-                    p = self.write_glue(write_share(p, found.occupancy[i]), 1)
-                    p = write_count(p, found.support[i])
-                if numbers > 256:
-                    p = self.write_columns(p, columns, i)
-                used = self.write_glue(p, 2) - block
-                steps += length
-                if used >= BLOCK - 4096 or i + 1 == found.count:
-                    write(as_bytes(block, used, 1))
-                    used = before = 0
-                    PyErr_CheckSignals()
+            reserve(&lines.block, BLOCK, 1)
+            while done < found.count:
+                self.fill(&lines, &found, &done, columns, numbers)
+                write(as_bytes(lines.block, lines.used, 1))
+                PyErr_CheckSignals()
         finally:
-            release(&block)
-            release(&ends)
+            release(&lines.block)
+            release(&lines.ends)
 
 
 cdef char* write_utility(char* p, double value) except NULL:
