@@ -5,14 +5,33 @@
 ...     print(pattern.itemsets, pattern.support, pattern.occupancy)
 """
 
-from sumu.api.fetching import fetch
-from sumu.api.generating import generate
 from sumu.api.mining import PatternStream, mine, stream
 from sumu.api.reading import load, read
-from sumu.api.stepwise import Node, matches, score
 from sumu.base.errors import DataWarning, InputError
 from sumu.database import SequenceDatabase
 from sumu.patterns import Pattern, Patterns
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from sumu.api.fetching import fetch
+    from sumu.api.generating import generate
+    from sumu.api.stepwise import Node, matches, score
+else:
+    # Mining does not need these, and importing them would slow every start.
+    _LATER = dict.fromkeys(("Node", "matches", "score"), "stepwise")
+    _LATER |= {"fetch": "fetching", "generate": "generating"}
+
+    def __getattr__(name: str) -> object:
+        if name not in _LATER:
+            raise AttributeError(f"module 'sumu' has no attribute {name!r}")
+        from importlib import import_module
+
+        globals()[name] = value = getattr(import_module(f"sumu.api.{_LATER[name]}"), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_LATER})
+
 
 __version__ = "0.2.0"
 
