@@ -5,6 +5,7 @@ from sumu.base.hints import Batch, Branch
 from sumu.engine._store import Store
 
 def kernels() -> tuple[str, ...]: ...
+def use_huge_pages() -> None: ...
 
 class Tree:
     candidates: int

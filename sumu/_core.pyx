@@ -31,7 +31,17 @@ from sumu.engine._node cimport (
     visitor_t,
 )
 from sumu.engine._originals cimport Originals, build_originals, release_originals
-from sumu.engine._platform cimport lock, monitor_destroy, monitor_init, notify, now, unlock, wait
+from sumu.engine._platform cimport (
+    advise_heap,
+    lock,
+    monitor_destroy,
+    monitor_init,
+    notify,
+    now,
+    own_heap,
+    unlock,
+    wait,
+)
 from sumu.engine._progress cimport first_at_least, share_before
 from sumu.engine._report cimport raise_threshold, report
 from sumu.engine._rules cimport load_root, read_rules
@@ -52,7 +62,7 @@ from sumu.engine._schedule cimport (
     take_task,
 )
 from sumu.engine._store cimport Store
-from sumu.engine._tuning cimport BATCH_BYTES, DEEP, QUANTUM, WINDOW_BYTES
+from sumu.engine._tuning cimport BATCH_BYTES, DEEP, HUGE_PAGE_BYTES, QUANTUM, WINDOW_BYTES
 from sumu.engine._types cimport Extension, index_t, step_t
 from sumu.engine._watch cimport Alarm, raise_signals
 
@@ -133,6 +143,11 @@ cdef bint work(Agenda* agenda, Worker* w) except -1 nogil:
 def kernels():
     """The kernel sets that this processor can run, the fastest first."""
     return ("avx2", "portable") if has_avx2() else ("portable",)
+
+
+def use_huge_pages():
+    """Spare a short run most of its page faults. It changes how the whole process allocates."""
+    own_heap(HUGE_PAGE_BYTES)
 
 
 cdef class Tree:
@@ -231,6 +246,7 @@ cdef class Scout(Walk):
             self.beam.prefix[i] = prefix[i]
         self.beam.prefix_length = len(prefix)
         self.caller.screening &= screens
+        self.caller.is_beam = True
         reserve(&self.beam.nodes, 1, sizeof(Node*))
         self.beam.nodes[0], self.beam.node_count = self.tree.root, 1
         self.beam.width, self.beam.weight, self.beam.thrift = width, weight, thrift
@@ -333,6 +349,7 @@ cdef class Search(Walk):
         """Search until nothing is left, or until the search is stopped."""
         cdef Worker w
         memset(&w, 0, sizeof(Worker))
+        advise_heap()
         try:
             self.start_worker(&w)
             w.visitor, w.context = self.caller.visitor, self.caller.context

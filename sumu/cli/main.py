@@ -12,6 +12,7 @@ import warnings
 from importlib import import_module
 
 import sumu
+from sumu._core import use_huge_pages
 from sumu.base.resources import address_space_left
 from sumu.cli.flags import warn_of_repeats
 from sumu.cli.terminal import OUT_OF_MEMORY, flag_names, is_closed_pipe, note
@@ -65,6 +66,8 @@ def launch(*command: str) -> int:
         from sumu.cli.confined import run_confined
 
         return run_confined(lambda: main(argv), parse(argv))
+    use_huge_pages()
+    gc.freeze()
     status = main(argv)
     gc.freeze()
     return status

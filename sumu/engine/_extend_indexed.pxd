@@ -96,20 +96,32 @@ cdef inline double extend_seldom_twice(Growth* g, const Cells* cells, const word
     return total
 
 
-cdef inline double extend_rising(Growth* g, const Cell* cells, const Pair* pairs, size_t count,
-                                 bint avx2) noexcept nogil:
-    """For items that often repeat. Needs `drop_dominated`, and pairs that name cells."""
-    cdef size_t i = 0
+cdef inline double extend_rising(Growth* g, const Cells* cells, const word_t* bitmap, index_t item,
+                                 Pair* pairs, const word_t* later, bint avx2) noexcept nogil:
+    """For items that often repeat. Needs `drop_dominated`. Here a pair is an entry's first link
+    and a cell. `later` are the masks that counting will need, to be prefetched."""
+    cdef Chain child = g.child[0], parent = g.parent[0]
+    cdef ItemCells of = cells_of(cells, item)
+    cdef size_t w, entry, row, i = 0, count = 0
+    cdef word_t bits
     cdef double total = 0
+    for w in range(words_for(parent.support)):
+        bits = bitmap[w]
+        while bits:
+            entry = 64 * w + lowest_bit(bits)
+            bits &= bits - 1
+            child.row[count] = row = parent.row[entry]
+            pairs[count] = Pair(parent.first[entry], last_cell(of, row))
+            count += 1
     while True:
         if avx2:
-            i = extend_by_fours(g.child, g.parent, cells, pairs, i, count, &g.links, &total,
-                                g.first_cells)
+            i = extend_by_fours(g.child, g.parent, of.cell, pairs, i, count, &g.links, &total,
+                                g.first_cells, later)
         if i == count:
             break
-        g.child.row[i], g.child.first[i] = g.parent.row[pairs[i].entry], g.links
-        total += s_extend_rising_in(g, cells + pairs[i].last, g.parent.first[pairs[i].entry])
-        g.first_cells[i] = cell_at(cells, pairs[i].last, g.child.at[g.child.first[i]])
+        child.first[i] = g.links
+        total += s_extend_rising_in(g, of.cell + pairs[i].last, pairs[i].entry)
+        g.first_cells[i] = cell_at(of.cell, pairs[i].last, child.at[child.first[i]])
         i += 1
     close_chain(g.child, count, g.links)
     return total

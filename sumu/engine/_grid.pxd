@@ -10,24 +10,14 @@ from libc.math cimport INFINITY
 from libc.string cimport memset
 
 from sumu.engine._chain cimport Chain
-from sumu.engine._memory cimport release, reserve
+from sumu.engine._memory cimport capacity, release, reserve
+from sumu.engine._platform cimport unlikely
 from sumu.engine._rows cimport Event, Rows
 from sumu.engine._types cimport NO_LIMIT, Extension, index_t, word_t, words_for
 from sumu.engine._watch cimport Watch, spend
 
 
 cdef extern from "_grid_kernels.h" nogil:
-    ctypedef struct Grid "sumu_grid":
-        size_t items, kinds     # with item 0; 2 if there are I-extensions
-        size_t row_words        # of a bitmap of rows
-        size_t widest           # the same for the slots of any item
-        const index_t* itemset  # the rows' own; NULL without itemsets
-        size_t* start           # by item, and the total: the words of slots before its own
-        index_t* at             # these hold the `Slots` of one item after another
-        double* share
-        word_t* marks
-        word_t* pairs
-
     ctypedef struct Slots "sumu_slots":
         size_t width            # the words of a bitmap of them
         # The position. For a row with a group, the complement of the group's first slot, and at
@@ -35,21 +25,31 @@ cdef extern from "_grid_kernels.h" nogil:
         index_t* at
         double* share           # for a row with a group 0, and at a group's end the row
         word_t* marks           # the rows with a group, then the groups' ends
-        word_t* pairs           # for each item, the slots that it extends in the way asked for
+        word_t* pairs[2]        # for each item, the slots that it I-extends, and S-extends
+
+    ctypedef struct Grid "sumu_grid":
+        size_t items, kinds     # with item 0; 2 if there are I-extensions
+        size_t row_words        # of a bitmap of rows
+        size_t widest, words    # the greatest and the total `width`
+        const index_t* itemset  # the rows' own; NULL without itemsets
+        Slots* slots            # by item
+        Slots all               # owns the arrays that those point into
 
     ctypedef struct Stops "sumu_stops":
         # A UOL-Chain in a grid.
         word_t* bits            # the rows that contain the pattern, then its links in groups
         double* best            # per entry: uo(t, s)
         double* extra           # by slot, in the groups of those rows: uo, or negative
+        size_t i_count          # how many of the pattern's candidates are I-extensions
 
-    Slots slots_of "sumu_slots_of"(const Grid* grid, size_t item, bint is_s)
-    Extension* count_pairs "sumu_count_in_grid"(
-        bint avx2, Extension* out, const Extension* next, const Extension* end, const Grid* grid,
-        const word_t* bits, size_t item, bint is_s, index_t support, index_t least)
+    # `own`, `s_begin` and `end` point into the parent's candidates. Returns how many it lists.
+    index_t count_stops "sumu_count_in_grid"(
+        bint avx2, Extension* out, Stops* stops, const Extension* own, const Extension* s_begin,
+        const Extension* end, const Grid* grid, const Slots* slots, index_t least)
+    # Returns the sum of uo(t, s). From `passing` on, it is rounded as a chain's sum is.
     double extend_stops "sumu_extend_in_grid"(
         bint avx2, const Stops* child, const Stops* parent, const Grid* grid, size_t last,
-        size_t item, bint is_s)
+        size_t item, bint is_s, double passing)
 
 
 cdef inline void release_stops(Stops* stops) noexcept nogil:
@@ -59,23 +59,20 @@ cdef inline void release_stops(Stops* stops) noexcept nogil:
 
 
 cdef inline void release_grid(Grid* grid) noexcept nogil:
-    release(&grid.start)
-    release(&grid.at)
-    release(&grid.share)
-    release(&grid.marks)
-    release(&grid.pairs)
+    release(&grid.slots)
+    release(&grid.all.at)
+    release(&grid.all.share)
+    release(&grid.all.marks)
+    release(&grid.all.pairs[0])
 
 
-cdef inline bint has_groups(const Grid* grid, size_t item) noexcept nogil:
-    return grid.start[item + 1] - grid.start[item] > grid.row_words
-
-
-cdef inline int reserve_stops(Stops* stops, const Grid* grid, size_t support,
-                              size_t item) except -1 nogil:
-    reserve(&stops.bits, grid.widest, sizeof(word_t))
-    if has_groups(grid, item):
+cdef inline int reserve_stops(Stops* stops, const Grid* grid) except -1 nogil:
+    if unlikely(capacity(stops.extra) < 64 * grid.widest * sizeof(double)):
+        release_stops(stops)  # or `extra`, which stands for all, could get more room than asked
+        reserve(&stops.bits, grid.widest, sizeof(word_t))
+        reserve(&stops.best, 64 * grid.widest, sizeof(double))
         reserve(&stops.extra, 64 * grid.widest, sizeof(double))
-    return reserve(&stops.best, support, sizeof(double))
+    return 0
 
 
 cdef inline double plan_grid(Grid* grid, const Rows* rows, const Chain* chain) except -1 nogil:
@@ -84,15 +81,34 @@ cdef inline double plan_grid(Grid* grid, const Rows* rows, const Chain* chain) e
     grid.items, grid.kinds = rows.items + 1, 1 + rows.has_itemsets
     grid.itemset = rows.itemset if rows.has_itemsets else NULL
     grid.widest = grid.row_words = words_for(rows.count)
-    reserve(&grid.start, grid.items + 1, sizeof(size_t))
-    grid.start[0] = 0
+    grid.words = 0
+    reserve(&grid.slots, grid.items, sizeof(Slots))
     for item in range(grid.items):
         repeats = rows.facts[item].repeats if item else chain.first[chain.support] - chain.support
-        width = grid.row_words + words_for(3 * repeats)
-        grid.start[item + 1], grid.widest = grid.start[item] + width, max(grid.widest, width)
+        grid.slots[item].width = width = grid.row_words + words_for(3 * repeats)
+        grid.words, grid.widest = grid.words + width, max(grid.widest, width)
     if 64 * grid.widest >= <size_t>NO_LIMIT:
         return INFINITY
-    return grid.start[grid.items] * (8.0 * grid.kinds * grid.items + 64 * 12)
+    return grid.words * (8.0 * grid.kinds * grid.items + 64 * 12)
+
+
+cdef inline int clear_grid(Grid* grid) except -1 nogil:
+    """Make room for the planned slots, and give each item its part."""
+    cdef size_t item, start = 0, table = grid.kinds * grid.items
+    cdef Slots* slots
+    reserve(&grid.all.at, 64 * grid.words, sizeof(index_t))
+    reserve(&grid.all.share, 64 * grid.words, sizeof(double))
+    reserve(&grid.all.marks, grid.words, sizeof(word_t))
+    reserve(&grid.all.pairs[0], grid.words * table, sizeof(word_t))
+    memset(grid.all.marks, 0, grid.words * sizeof(word_t))
+    memset(grid.all.pairs[0], 0, grid.words * table * sizeof(word_t))
+    for item in range(grid.items):
+        slots = &grid.slots[item]
+        slots.at, slots.share = grid.all.at + 64 * start, grid.all.share + 64 * start
+        slots.marks, slots.pairs[0] = grid.all.marks + start, grid.all.pairs[0] + start * table
+        slots.pairs[1] = slots.pairs[0] + (table - grid.items) * slots.width
+        start += slots.width
+    return 0
 
 
 cdef inline void set_bit(word_t* bitmap, size_t bit) noexcept nogil:
@@ -102,7 +118,7 @@ cdef inline void set_bit(word_t* bitmap, size_t bit) noexcept nogil:
 cdef inline size_t open_group(const Grid* grid, index_t* used, size_t item, size_t row,
                               size_t size) noexcept nogil:
     """Returns its first slot. `used` counts the slots in each item's groups."""
-    cdef Slots slots = slots_of(grid, item, True)
+    cdef Slots slots = grid.slots[item]
     cdef size_t first = 64 * grid.row_words + used[item]
     used[item] += size + 1
     slots.at[row], slots.share[row] = ~<index_t>first, 0
@@ -115,17 +131,17 @@ cdef inline size_t open_group(const Grid* grid, index_t* used, size_t item, size
 cdef inline void fill_slot(const Grid* grid, const Event* event, size_t item, size_t slot,
                            Py_ssize_t q, Py_ssize_t end) noexcept nogil:
     """Note what follows position q in the row that ends before `end`."""
-    cdef Slots slots = slots_of(grid, item, True)
+    cdef Slots slots = grid.slots[item]
     cdef word_t bit = <word_t>1 << (slot & 63)
     cdef word_t* pairs
     cdef Py_ssize_t later = q + 1
     slots.at[slot], slots.share[slot] = q, event[q].share
     if grid.itemset != NULL:
-        pairs = slots_of(grid, item, False).pairs + (slot >> 6)
+        pairs = slots.pairs[0] + (slot >> 6)
         while later < end and grid.itemset[later] == grid.itemset[q]:
             pairs[event[later].item * slots.width] |= bit
             later += 1
-    pairs = slots.pairs + (slot >> 6)
+    pairs = slots.pairs[1] + (slot >> 6)
     for later in range(later, end):
         pairs[event[later].item * slots.width] |= bit
 
@@ -171,16 +187,11 @@ cdef inline int build_grid(Grid* grid, Stops* stops, const Rows* rows, const Cha
                            index_t* used, index_t* scratch, Watch* watch) except -1 nogil:
     """After `plan_grid`. Each of the chain's entries must be the row of its number. `used` has
     room for the items, and `scratch` for the longest row."""
-    cdef size_t row, length, words = grid.start[grid.items]
-    reserve(&grid.at, 64 * words, sizeof(index_t))
-    reserve(&grid.share, 64 * words, sizeof(double))
-    reserve(&grid.marks, words, sizeof(word_t))
-    reserve(&grid.pairs, words * grid.kinds * grid.items, sizeof(word_t))
-    reserve_stops(stops, grid, rows.count, 0)
+    cdef size_t row, length
+    clear_grid(grid)
+    reserve_stops(stops, grid)
     memset(used, 0, grid.items * sizeof(index_t))
     memset(stops.bits, 0, grid.widest * sizeof(word_t))
-    memset(grid.marks, 0, words * sizeof(word_t))
-    memset(grid.pairs, 0, words * grid.kinds * grid.items * sizeof(word_t))
     for row in range(<size_t>rows.count):
         lay_chain(grid, used, stops, rows, chain, row)
         lay_events(grid, used, rows, row, scratch)

@@ -1,6 +1,6 @@
 # Pattern growth in a grid: building a child, counting its extensions, and listing its links.
-from sumu.engine._chain cimport Chain, close_chain, mean_uo, reserve_chain, sum_of_best
-from sumu.engine._grid cimport Grid, count_pairs, extend_stops, has_groups, reserve_stops, slots_of
+from sumu.engine._chain cimport Chain, close_chain, mean_uo, reserve_chain
+from sumu.engine._grid cimport Grid, count_stops, extend_stops, reserve_stops
 from sumu.engine._memory cimport reserve
 from sumu.engine._node cimport Node, Worker
 from sumu.engine._platform cimport lowest_bit
@@ -14,14 +14,10 @@ cdef inline int extend_in_grid(Worker* w, Node* node, const Node* parent,
     cdef const Grid* grid = &parent.projection.grid
     cdef size_t item = extension.step & ITEM_BITS
     cdef size_t last = 0 if parent.projection == &parent.own else parent.own_step & ITEM_BITS
-    reserve_stops(&node.stops, grid, extension.support, item)
+    reserve_stops(&node.stops, grid)
     node.chain.support, node.lacks_links = extension.support, True
     cdef double total = extend_stops(w.rules.avx2, &node.stops, &parent.stops, grid, last, item,
-                                     extension.step >= S_STEP)
-    # Rows with a group are added out of turn, which rounds otherwise than a chain's sum does.
-    if (has_groups(grid, last) | has_groups(grid, item)) and (
-            total >= extension.support * (w.minuo - 1e-5)):
-        total = sum_of_best(&node.chain, node.stops.best, 0, extension.support, False)
+                                     extension.step >= S_STEP, extension.support * (w.minuo - 1e-5))
     node.chain.occupancy = mean_uo(&node.chain, node.stops.best, total, False)
     return spend(&w.watch, 8 + grid.row_words + (extension.support >> 1))
 
@@ -29,23 +25,22 @@ cdef inline int extend_in_grid(Worker* w, Node* node, const Node* parent,
 cdef inline int count_in_grid(Worker* w, Node* node) except -1 nogil:
     """List those of the parent's candidates that are still frequent (strategy 7)."""
     cdef const Grid* grid = &node.projection.grid
-    cdef const Extension* begin = node.parent.extensions
-    cdef const Extension* end = begin + node.parent.extension_count
-    cdef const Extension* s_begin = begin
-    cdef size_t item = node.own_step & ITEM_BITS
-    reserve(&node.extensions, 2 * (end - begin), sizeof(Extension))
-    cdef Extension* out = node.extensions
-    if grid.kinds == 2:
-        while s_begin < end and s_begin.step < S_STEP:
-            s_begin += 1
-        out = count_pairs(w.rules.avx2, out, begin + node.rank + 1,
-                          s_begin if node.own_step < S_STEP else end, grid, node.stops.bits, item,
-                          False, node.chain.support, w.rules.minsup)
-    out = count_pairs(w.rules.avx2, out, s_begin, end, grid, node.stops.bits, item, True,
-                      node.chain.support, w.rules.minsup)
-    node.extension_count = out - node.extensions
-    w.watch.effort += (end - begin) * grid.row_words >> 2
+    cdef const Node* parent = node.parent
+    reserve(&node.extensions, 2 * <size_t>parent.extension_count, sizeof(Extension))
+    node.extension_count = count_stops(
+        w.rules.avx2, node.extensions, &node.stops, node.origin,
+        parent.extensions + parent.stops.i_count, parent.extensions + parent.extension_count, grid,
+        &grid.slots[node.own_step & ITEM_BITS], w.rules.minsup)
+    w.watch.effort += parent.extension_count * grid.row_words >> 2
     return 0
+
+
+cdef inline void recount_i_extensions(Node* node) noexcept nogil:
+    """For candidates that `count_in_grid` did not list, or that were pruned since."""
+    cdef index_t i
+    node.stops.i_count = 0
+    for i in range(node.extension_count):
+        node.stops.i_count += node.extensions[i].step < S_STEP
 
 
 cdef inline int list_links(Worker* w, Node* node) except -1 nogil:
@@ -54,7 +49,7 @@ cdef inline int list_links(Worker* w, Node* node) except -1 nogil:
         return 0
     cdef const Grid* grid = &node.projection.grid
     cdef size_t item = node.own_step & ITEM_BITS, word, row, slot
-    cdef const index_t* at = slots_of(grid, item, True).at
+    cdef const index_t* at = grid.slots[item].at
     cdef Py_ssize_t entry = 0, links = 0
     cdef word_t bits
     cdef double uo, best

@@ -6,28 +6,18 @@
 
 /* See `Grid` and `Stops` in _grid.pxd, and `Extension` in _types.pxd. */
 typedef struct {
-    size_t items, kinds, row_words, widest;
-    const int32_t *itemset;
-    size_t *start;
-    int32_t *at;
-    double *share;
-    uint64_t *marks, *pairs;
-} sumu_grid;
-typedef struct {
     size_t width;
     int32_t *at;
     double *share;
-    uint64_t *marks, *pairs;
+    uint64_t *marks, *pairs[2];
 } sumu_slots;
-typedef struct { uint64_t *bits; double *best, *extra; } sumu_stops;
+typedef struct {
+    size_t items, kinds, row_words, widest, words;
+    const int32_t *itemset;
+    sumu_slots *slots, all;
+} sumu_grid;
+typedef struct { uint64_t *bits; double *best, *extra; size_t i_count; } sumu_stops;
 typedef struct { int32_t step, support, slot; } sumu_extension;
-
-SUMU_INLINE sumu_slots sumu_slots_of(const sumu_grid *grid, size_t item, int is_s) {
-    const size_t start = grid->start[item], width = grid->start[item + 1] - start;
-    const sumu_slots slots = {width, grid->at + 64 * start, grid->share + 64 * start, grid->marks + start,
-                              grid->pairs + (start * grid->kinds + (is_s ? 0 : width)) * grid->items};
-    return slots;
-}
 
 /* The ends of the groups in which `bits` has any slot: a carry runs through the group to its end. */
 SUMU_INLINE uint64_t sumu_groups_with(uint64_t bits, uint64_t ends, uint64_t *carry) {
@@ -45,16 +35,13 @@ SUMU_INLINE int32_t sumu_lost_portable(const uint64_t *bits, const uint64_t *pai
 
 #ifdef SUMU_AVX2
 SUMU_AVX2 SUMU_INLINE int32_t sumu_lost_avx2(const uint64_t *bits, const uint64_t *pair, size_t words) {
-    const __m256i ones = _mm256_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4,
-                                          0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4);
-    const __m256i nibble = _mm256_set1_epi8(15), zero = _mm256_setzero_si256();
+    const __m256i zero = _mm256_setzero_si256();
     __m256i bytes = zero;
     size_t w = 0;
     for (; w + 4 <= words; w += 4) {
         const __m256i lost = _mm256_andnot_si256(_mm256_loadu_si256((const __m256i *)(pair + w)),
                                                  _mm256_loadu_si256((const __m256i *)(bits + w)));
-        bytes = _mm256_add_epi8(bytes, _mm256_shuffle_epi8(ones, _mm256_and_si256(lost, nibble)));
-        bytes = _mm256_add_epi8(bytes, _mm256_shuffle_epi8(ones, _mm256_and_si256(_mm256_srli_epi16(lost, 4), nibble)));
+        bytes = _mm256_add_epi8(bytes, sumu_ones_by_byte(lost));
     }
     const __m256i sums = _mm256_sad_epu8(bytes, zero);
     const __m128i two = _mm_add_epi64(_mm256_castsi256_si128(sums), _mm256_extracti128_si256(sums, 1));
@@ -63,30 +50,42 @@ SUMU_AVX2 SUMU_INLINE int32_t sumu_lost_avx2(const uint64_t *bits, const uint64_
 }
 #endif
 
-SUMU_INLINE sumu_extension *sumu_count_in_grid_with(
-    int32_t (*lost)(const uint64_t *, const uint64_t *, size_t), sumu_extension *out,
-    const sumu_extension *next, const sumu_extension *end, const sumu_grid *grid, const uint64_t *bits,
-    size_t item, int is_s, int32_t support, int32_t least) {
-    const size_t row_words = grid->row_words;
-    const sumu_slots own = sumu_slots_of(grid, item, is_s);
+typedef int32_t sumu_lost(const uint64_t *, const uint64_t *, size_t);
+
+/* Append the items from `next` to `end` that extend the pattern, in one way, in `least` rows or more. */
+SUMU_INLINE sumu_extension *sumu_count_pairs(sumu_lost *lost, sumu_extension *out, const sumu_extension *next,
+                                             const sumu_extension *end, const sumu_slots *own, size_t width,
+                                             size_t row_words, const uint64_t *bits, int is_s, int32_t support,
+                                             int32_t least) {
+    const uint64_t *const pairs = own->pairs[is_s];
     for (; next < end; next++) {
         const int32_t other = next->step & 0x3FFFFFFF;
-        const uint64_t *pair = own.pairs + (size_t)other * own.width;
+        const uint64_t *pair = pairs + (size_t)other * width;
         int32_t left = support;
         uint64_t carry = 0;
-        if (own.width == 1) {
-            left = sumu_count_bits(bits[0] & pair[0]);
-        } else {
-            for (size_t w = row_words; w < own.width; w++) /* under their number, these rows are lost */
-                left += sumu_count_bits(sumu_groups_with(bits[w] & pair[w], own.marks[w], &carry));
-            size_t w = 0;
-            for (; w + 32 < row_words && left >= least; w += 32) left -= lost(bits + w, pair + w, 32);
-            if (left >= least) left -= lost(bits + w, pair + w, row_words - w);
-        }
+        for (size_t w = row_words; w < width; w++) /* under their number, these rows are lost */
+            left += sumu_count_bits(sumu_groups_with(bits[w] & pair[w], own->marks[w], &carry));
+        size_t w = 0;
+        for (; w + 32 < row_words && left >= least; w += 32) left -= lost(bits + w, pair + w, 32);
+        if (row_words <= 32 || left >= least) left -= lost(bits + w, pair + w, row_words - w);
         out->step = other | is_s << 30, out->support = left;
         out += left >= least;
     }
     return out;
+}
+
+/* An I-extension must be a later sibling of the pattern's own kind, and an S-extension an S-sibling. */
+SUMU_INLINE int32_t sumu_count_both(sumu_lost *lost, sumu_extension *out, sumu_stops *stops,
+                                    const sumu_extension *own, const sumu_extension *s_begin,
+                                    const sumu_extension *end, const sumu_grid *grid, const sumu_slots *slots,
+                                    size_t width, size_t row_words, int32_t least) {
+    sumu_extension *next = out;
+    const int32_t support = own->support;
+    if (grid->kinds == 2)
+        next = sumu_count_pairs(lost, next, own + 1, own < s_begin ? s_begin : end, slots, width, row_words,
+                                stops->bits, 0, support, least);
+    stops->i_count = (size_t)(next - out);
+    return (int32_t)(sumu_count_pairs(lost, next, s_begin, end, slots, width, row_words, stops->bits, 1, support, least) - out);
 }
 
 /* One row in which the parent's item or the new one repeats. Returns uo(t, s). */
@@ -122,29 +121,32 @@ SUMU_INLINE size_t sumu_entry_of(uint64_t rows, uint64_t had) {
     return (size_t)sumu_count_bits(had & ~rows & (rows - 1));
 }
 
-SUMU_INLINE double sumu_extend_in_grid_with(const sumu_stops *to_stops, const sumu_stops *from_stops,
-                                            const sumu_grid *grid, size_t last, size_t item, int is_s) {
-    const sumu_stops child = *to_stops, parent = *from_stops;
-    const sumu_slots old = sumu_slots_of(grid, last, is_s), own = sumu_slots_of(grid, item, 1);
+/* The child's uo(t, s) in one word of rows, as if none had a group. Returns where the next goes. */
+SUMU_INLINE double *sumu_add_shares(double *to, const double *from, const double *share, uint64_t had,
+                                    uint64_t has, double *total) {
+    for (; has; has &= has - 1) *total += *to++ = from[sumu_entry_of(has, had)] + share[sumu_lowest_bit(has)];
+    return to;
+}
+
+SUMU_INLINE double sumu_extend_with_groups(const sumu_stops child, const sumu_stops parent, const sumu_grid *grid,
+                                           const sumu_slots old, const sumu_slots own, const uint64_t *pair,
+                                           int is_s, double passing) {
     const size_t row_words = grid->row_words;
-    const uint64_t *const pair = old.pairs + item * old.width;
-    const double *from = parent.best, *share = own.share;
+    const double *from = parent.best;
     double *to = child.best, total = 0;
-    uint64_t carry = 0;
+    uint64_t carry = 0, joined = 0;
     for (size_t w = 0; w < row_words; w++) child.bits[w] = parent.bits[w] & pair[w];
     for (size_t w = row_words; w < old.width; w++)
         for (uint64_t ends = sumu_groups_with(parent.bits[w] & pair[w], old.marks[w], &carry); ends; ends &= ends - 1) {
             const size_t row = (size_t)(int32_t)old.share[64 * w + sumu_lowest_bit(ends)];
             child.bits[row >> 6] |= (uint64_t)1 << (row & 63);
         }
-    for (size_t w = 0; w < row_words; w++, share += 64) {
-        const uint64_t had = parent.bits[w];
-        for (uint64_t rows = child.bits[w]; rows; rows &= rows - 1)
-            total += *to++ = from[sumu_entry_of(rows, had)] + share[sumu_lowest_bit(rows)];
-        from += sumu_count_bits(had);
+    for (size_t w = 0; w < row_words; from += sumu_count_bits(parent.bits[w++])) {
+        to = sumu_add_shares(to, from, own.share + 64 * w, parent.bits[w], child.bits[w], &total);
+        joined |= child.bits[w] & (old.marks[w] | own.marks[w]);
     }
-    if (old.width + own.width == 2 * row_words) return total;
     for (size_t w = row_words; w < own.width; w++) child.bits[w] = 0;
+    if (!joined) return total;
     from = parent.best, to = child.best;
     for (size_t w = 0; w < row_words; w++) { /* put right the rows with a group */
         const uint64_t had = parent.bits[w], has = child.bits[w];
@@ -157,28 +159,57 @@ SUMU_INLINE double sumu_extend_in_grid_with(const sumu_stops *to_stops, const su
         }
         from += sumu_count_bits(had), to += sumu_count_bits(has);
     }
+    if (total < passing) return total;
+    for (total = 0, from = child.best; from < to; from++) total += *from; /* in a chain's order */
     return total;
 }
 
-#define SUMU_GRID_KERNELS(kind, qualifiers)                                                             \
-    qualifiers sumu_extension *sumu_count_in_grid_##kind(                                               \
-        sumu_extension *out, const sumu_extension *next, const sumu_extension *end,                     \
-        const sumu_grid *grid, const uint64_t *bits, size_t item, int is_s, int32_t support,            \
-        int32_t least) {                                                                                \
-        return sumu_count_in_grid_with(sumu_lost_##kind, out, next, end, grid, bits, item, is_s,        \
-                                       support, least);                                                 \
-    }                                                                                                   \
-    qualifiers double sumu_extend_in_grid_##kind(const sumu_stops *child, const sumu_stops *parent,     \
-                                                 const sumu_grid *grid, size_t last, size_t item,       \
-                                                 int is_s) {                                            \
-        return sumu_extend_in_grid_with(child, parent, grid, last, item, is_s);                         \
+SUMU_INLINE double sumu_extend_without_groups(const sumu_stops *child, const sumu_stops *parent, size_t row_words,
+                                              const double *share, const uint64_t *pair) {
+    const double *from = parent->best;
+    double *to = child->best, total = 0;
+    for (size_t w = 0; w < row_words; w++, share += 64) {
+        const uint64_t had = parent->bits[w];
+        to = sumu_add_shares(to, from, share, had, child->bits[w] = had & pair[w], &total);
+        from += sumu_count_bits(had);
     }
-SUMU_GRID_KERNELS(portable, static)
+    return total;
+}
+
+/* The general cases are functions of their own, so that the small ones save few registers. */
+#define SUMU_GRID_KERNELS(kind, target)                                                                          \
+    target SUMU_APART int32_t sumu_count_in_words_##kind(                                                        \
+        void *out, sumu_stops *stops, const void *own, const void *s_begin, const void *end,                     \
+        const sumu_grid *grid, const sumu_slots *slots, int32_t least) {                                         \
+        return sumu_count_both(sumu_lost_##kind, out, stops, own, s_begin, end, grid, slots, slots->width,       \
+                               grid->row_words, least);                                                          \
+    }                                                                                                            \
+    target static int32_t sumu_count_in_grid_##kind(                                                             \
+        void *out, sumu_stops *stops, const void *own, const void *s_begin, const void *end,                     \
+        const sumu_grid *grid, const sumu_slots *slots, int32_t least) {                                         \
+        if (slots->width > 1) return sumu_count_in_words_##kind(out, stops, own, s_begin, end, grid, slots, least); \
+        return sumu_count_both(sumu_lost_portable, out, stops, own, s_begin, end, grid, slots, 1, 1, least);     \
+    }                                                                                                            \
+    target SUMU_APART double sumu_extend_in_groups_##kind(                                                       \
+        const sumu_stops *child, const sumu_stops *parent, const sumu_grid *grid, size_t last, size_t item,      \
+        int is_s, double passing) {                                                                              \
+        const sumu_slots *old = grid->slots + last;                                                              \
+        return sumu_extend_with_groups(*child, *parent, grid, *old, grid->slots[item],                           \
+                                       old->pairs[is_s] + item * old->width, is_s, passing);                     \
+    }                                                                                                            \
+    target static double sumu_extend_in_grid_##kind(                                                             \
+        const sumu_stops *child, const sumu_stops *parent, const sumu_grid *grid, size_t last, size_t item,      \
+        int is_s, double passing) {                                                                              \
+        const sumu_slots *old = grid->slots + last, *own = grid->slots + item;                                   \
+        if (old->width + own->width > 2 * grid->row_words)                                                       \
+            return sumu_extend_in_groups_##kind(child, parent, grid, last, item, is_s, passing);                 \
+        return sumu_extend_without_groups(child, parent, grid->row_words, own->share,                            \
+                                          old->pairs[is_s] + item * old->width);                                 \
+    }
+SUMU_GRID_KERNELS(portable, )
 #ifdef SUMU_AVX2
-SUMU_GRID_KERNELS(avx2, SUMU_AVX2 static)
+SUMU_GRID_KERNELS(avx2, SUMU_AVX2)
 #endif
-#define sumu_count_in_grid(avx2, out, next, end, ...) \
-    ((void *)SUMU_PICK(count_in_grid, avx2, (sumu_extension *)(out), (const sumu_extension *)(next), \
-                       (const sumu_extension *)(end), __VA_ARGS__))
+#define sumu_count_in_grid(...) SUMU_PICK(count_in_grid, __VA_ARGS__)
 #define sumu_extend_in_grid(...) SUMU_PICK(extend_in_grid, __VA_ARGS__)
 #endif

@@ -50,9 +50,10 @@ cdef inline double extend_by_index(Worker* w, Growth* g, const Node* parent,
     if sure and not (g.drop_dominated and <double>facts.repeats / facts.occurrences
                      + links / g.parent.support > OFTEN_REPEATED):
         return extend_seldom_twice(g, cells, bitmap, item)
-    pairs_of_bitmap(w.pairs, cells, g.parent, bitmap, item)
     if sure:
-        return extend_rising(g, cells.cell, w.pairs, extension.support, w.rules.avx2)
+        return extend_rising(g, cells, bitmap, item, w.pairs, parent.projection.masks.later,
+                             w.rules.avx2)
+    pairs_of_bitmap(w.pairs, cells, g.parent, bitmap, item)
     return extend_within_limits(g, cells, w.pairs, extension.support, item, &w.front)
 
 
@@ -85,7 +86,7 @@ cdef inline int extend(Worker* w, Node* node, Node* parent,
     w.serial += 1
     node.parent, node.projection, node.in_lanes = parent, parent.projection, parent.in_lanes
     node.length, node.own_step, node.serial = parent.length + 1, extension.step, w.serial
-    node.peels, node.rank, node.lacks_links = parent.peels, extension - parent.extensions, False
+    node.peels, node.origin, node.lacks_links = parent.peels, extension, False
     node.step = w.path[parent.length] = step_by_code(parent, extension.step)
     if node.in_lanes:
         return extend_in_lanes(w, node, parent, extension.step)
@@ -101,11 +102,12 @@ cdef inline index_t expand(Worker* w, Node* node) except -1 nogil:
     """Find the node's candidates and get ready to extend it. Returns their number."""
     cdef bint peeled = False, was_in_lanes = node.in_lanes
     cdef int way = PEEL
-    node.extension_count = 0
     if not can_grow(w, node):
+        node.extension_count = 0
         return 0
     if node.in_lanes:
-        count_in_lanes(w, node)
+        if w.is_beam:
+            count_in_lanes(w, node)
         if node.extension_count and w.cover != NULL:
             prune_lanes_by_gain(w, node)
         if node.extension_count:

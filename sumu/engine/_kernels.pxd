@@ -13,11 +13,12 @@ cdef extern from "_avx2.h" nogil:
     index_t list_partners_avx2 "sumu_list_partners_avx2"(
         index_t* out, const word_t* own, const word_t* bitmaps, size_t words,
         const index_t* others, index_t count, index_t least)
+
+cdef extern from "_chain_kernels.h" nogil:
     size_t extend_by_fours_avx2 "sumu_extend_by_fours_avx2"(
-        const index_t* pairs, size_t i, size_t count, const double* cells, const index_t* row,
-        const index_t* first, const index_t* at, const double* uo, index_t* to_row,
-        index_t* to_first, index_t* to_at, double* to_uo, Py_ssize_t* links, double* total,
-        index_t* first_cells)
+        const index_t* pairs, size_t i, size_t count, const double* cells, const index_t* at,
+        const double* uo, index_t* to_first, index_t* to_at, double* to_uo, Py_ssize_t* links,
+        double* total, index_t* first_cells, const word_t* later)
 
 
 cdef inline void transpose_bits(word_t* block) noexcept nogil:
@@ -97,13 +98,13 @@ cdef inline index_t list_partners(bint avx2, index_t* out, const word_t* own,
 
 cdef inline size_t extend_by_fours(Chain* child, const Chain* parent, const Cell* cells,
                                    const Pair* pairs, size_t i, size_t count, Py_ssize_t* links,
-                                   double* total, index_t* first_cells) noexcept nogil:
+                                   double* total, index_t* first_cells,
+                                   const word_t* later) noexcept nogil:
     """AVX2 only. Does what `s_extend_rising_in`, its portable twin, does for the pairs from i on,
     up to one that needs more than four links or occurrences. Returns where it stopped.
 
     A lane holds one of the item's last four cells, and takes the uo of the last link before it.
     Blanks and cells of earlier rows precede every link, so they stay negative and are dropped.
     """
-    return extend_by_fours_avx2(&pairs.entry, i, count, &cells.share, parent.row, parent.first,
-                                parent.at, parent.uo, child.row, child.first, child.at, child.uo,
-                                links, total, first_cells)
+    return extend_by_fours_avx2(&pairs.entry, i, count, &cells.share, parent.at, parent.uo,
+                                child.first, child.at, child.uo, links, total, first_cells, later)

@@ -14,6 +14,7 @@ from sumu.engine._lanes cimport (
     exact_table,
     extend_exactly,
     extend_lanes,
+    locate_lanes,
     mark_rows,
     peuo_of_lanes,
     positions_held,
@@ -29,8 +30,8 @@ from sumu.engine._rows cimport Rows
 from sumu.engine._tuning cimport (
     COMPACT_COST,
     LANES_AMPLE,
+    LANES_BOUND_BELOW,
     LANE_BLOCK_COST,
-    LEAF_SUPPORT,
     LEAVE_LEAST_EXTENSIONS,
     PEEL_COST,
     PEUO_DECAY,
@@ -42,19 +43,35 @@ cdef enum:
     STAY, COMPACT, PEEL
 
 
+cdef inline bint may_reach(const Worker* w, const Node* node) noexcept nogil:
+    """The tolerance is far above the rounding of uo(t), and far below 1e-9."""
+    return node.chain.occupancy >= w.minuo * (1 - 5e-11)
+
+
 cdef inline int extend_in_lanes(Worker* w, Node* node, const Node* parent,
                                 step_t step) except -1 nogil:
-    """Fill the node's `ends`, its support, and an upper bound on its occupancy."""
+    """Fill the node's `ends`, its support, and an upper bound on its occupancy.
+
+    Outside a beam, also list its candidates. If there are none, `ends.uo` would serve only to
+    sharpen the bound: that is left out if it fails already, or will probably pass anyway.
+    """
     cdef const Lanes* lanes = &parent.projection.lanes
-    cdef index_t item = step & ITEM_BITS
+    cdef size_t item = step & ITEM_BITS
     reserve_ends(&node.ends, parent.ends.count, positions_held(&parent.ends), lanes.chunks)
-    w.watch.effort += extend_lanes(
-        w.rules.avx2, &node.ends, &parent.ends, lanes.shares + item * lanes.positions * LANES,
-        table_of(lanes, item | S_STEP),
-        table_of(lanes, item) if parent.projection.rows.has_itemsets else NULL, step >= S_STEP)
+    locate_lanes(w.rules.avx2, &node.ends, &parent.ends, table_of(lanes, item),
+                 lanes.peak + item * lanes.blocks * LANES, step >= S_STEP)
     node.chain.support, node.outlook = node.ends.support, parent.outlook * PEUO_DECAY
+    node.extension_count = 0
+    if not w.is_beam and node.length < w.rules.max_length:
+        count_in_lanes(w, node)
+    if not (w.is_beam or node.extension_count):
+        node.chain.occupancy = mean_of_lanes(w, node, node.ends.best)
+        if not may_reach(w, node) or (may_reach(w, parent) and w.cover == NULL):
+            return spend(&w.watch, 16 + 2 * parent.ends.count)
+    extend_lanes(w.rules.avx2, &node.ends, &parent.ends,
+                 lanes.shares + item * lanes.positions * LANES, step >= S_STEP)
     node.chain.occupancy = mean_of_lanes(w, node, node.ends.best)
-    return spend(&w.watch, 16)
+    return spend(&w.watch, 16 + positions_held(&node.ends))
 
 
 cdef inline const double* exact_ends(Worker* w, const Node* node, bint keep) except NULL nogil:
@@ -115,7 +132,7 @@ cdef inline int score_exactly(Worker* w, Node* node) except -1 nogil:
     cdef double total = 0
     cdef Py_ssize_t entry
     w.levels[node.length].exact_of = 0
-    exact_ends(w, node, chain.support > LEAF_SUPPORT * w.rules.minsup)
+    exact_ends(w, node, node.extension_count != 0)
     list_entries(w, node)
     for entry in range(chain.support):
         chain.first[entry], chain.uo[entry] = entry, w.exact_best[w.lane_of[chain.row[entry]]]
@@ -226,7 +243,8 @@ cdef inline double mean_of_lanes(const Worker* w, const Node* node,
 
 cdef inline int prune_lanes_by_tsuo(Worker* w, Node* node) except -1 nogil:
     """Strategies 4 and 5, unless so many rows could reach minuo that they would hardly prune."""
-    if (node.chain.occupancy >= w.minuo or node.outlook > w.minuo) and not w.rules.eager:
+    if not w.rules.eager and (node.chain.occupancy >= w.minuo or node.outlook > w.minuo
+                              or patterns_below(w, node) < LANES_BOUND_BELOW):
         return 0
     cdef index_t reaching = bound_lanes(w, node, w.minuo)
     node.outlook = mean_of_lanes(w, node, w.lane_peuo)

@@ -29,19 +29,21 @@ cdef extern from "_vectors.h" nogil:
         index_t alive        # the rows that contain the pattern
 
     ctypedef struct Ends "sumu_ends":
-        # A UOL-Chain in lanes.
+        # A UOL-Chain in lanes. The node that made the lanes has no `first`.
         index_t count, support
         Block* block
         int16_t* uo          # by position: of the best match that ends there, or negative
-        int16_t* bits        # by chunk: where a match ends; only with itemsets
+        int16_t* bits        # by chunk: where a match ends
         int16_t* first       # per listed block: the first such position, from `start`
         int16_t* best        # per listed block: uo(t, s), or negative
 
     index_t count_lanes "sumu_count_lanes"(
         bint avx2, const Ends* ends, const int16_t* table, bint is_s, index_t least, int16_t* masks)
-    index_t extend_lanes "sumu_extend_lanes"(
-        bint avx2, Ends* child, const Ends* parent, const int16_t* shares, const int16_t* last,
-        const int16_t* bits, bint is_s)
+    void locate_lanes "sumu_locate_lanes"(
+        bint avx2, Ends* child, const Ends* parent, const int16_t* bits, const int16_t* peak,
+        bint is_s)
+    void extend_lanes "sumu_extend_lanes"(
+        bint avx2, const Ends* child, const Ends* parent, const int16_t* shares, bint is_s)
     void extend_exactly "sumu_extend_exactly"(
         bint avx2, double* to, double* best, const Ends* child, const double* source,
         const Ends* parent, const double* shares, bint is_s)
@@ -55,7 +57,7 @@ cdef extern from "_vectors.h" nogil:
 cdef enum:
     FULL_SCALE = 16382       # a share of 1, less one for each item that a pattern can add
     LEAST_SCALE = 4096
-    LONGEST_LANE = 32767     # in positions
+    LONGEST_LANE = 32752     # in positions: whole chunks
     RICHEST = 255            # events; rows with more sort alike
 
 cdef struct Lanes:
@@ -65,7 +67,8 @@ cdef struct Lanes:
     index_t* slot        # by position of the rows
     int16_t* shares      # [item][position]; for item 0, ruo
     int16_t* last        # [item][block]: its last position, from `start`; for item 0, the ceilings
-    int16_t* bits        # [item][chunk]; only with itemsets
+    int16_t* peak        # [item][block]: its greatest share
+    int16_t* bits        # [item][chunk]
     # The shares in doubles, made item by item when a pattern needs them, under `Rules.guard`.
     # Item 0 has the links of the chain that the lanes were made from.
     double** exact
@@ -90,6 +93,7 @@ cdef inline void release_lanes(Lanes* lanes) noexcept nogil:
     release(&lanes.slot)
     release(&lanes.shares)
     release(&lanes.last)
+    release(&lanes.peak)
     release(&lanes.bits)
 
 
@@ -202,6 +206,7 @@ cdef inline void lay_row(Lanes* lanes, const Rows* rows, const Block* block,
     cdef index_t q, place, previous = -1, row = lanes.row[block.number * LANES + lane]
     cdef size_t item, slot, plane = lanes.positions * LANES, blocks = lanes.blocks * LANES
     cdef int16_t* last = lanes.last + block.number * LANES + lane
+    cdef int16_t* peak = lanes.peak + block.number * LANES + lane
     cdef int16_t* bits = lanes.bits + block.chunk * LANES + lane
     cdef int16_t* shares = lanes.shares
     for q in range(rows.start[row], rows.start[row + 1]):
@@ -212,8 +217,8 @@ cdef inline void lay_row(Lanes* lanes, const Rows* rows, const Block* block,
         if item:
             shares[item * plane + slot] = scaled(lanes, rows.event[q].share)
             last[item * blocks] = place
-            if rows.has_itemsets:
-                bits[(item * lanes.chunks + (place >> 4)) * LANES] |= <int16_t>(1 << (place & 15))
+            peak[item * blocks] = max(peak[item * blocks], shares[item * plane + slot])
+            bits[(item * lanes.chunks + (place >> 4)) * LANES] |= <int16_t>(1 << (place & 15))
     last[0] = scaled(lanes, rows.ceiling[row])
 
 
@@ -224,7 +229,8 @@ cdef inline void lay_links(Ends* ends, const Lanes* lanes, const Chain* chain, c
         slot = lanes.slot[chain.at[link]]
         place = slot // LANES - block.start
         ends.uo[slot] = scaled(lanes, chain.uo[link])
-        ends.first[block.number * LANES + lane] = place
+        ends.best[block.number * LANES + lane] = max(ends.best[block.number * LANES + lane],
+                                                     ends.uo[slot])
         ends.bits[(block.chunk + (place >> 4)) * LANES + lane] |= <int16_t>(1 << (place & 15))
 
 
@@ -232,24 +238,26 @@ cdef inline int build_lanes(Lanes* lanes, Ends* ends, const Rows* rows, const Ch
                             Watch* watch) except -1 nogil:
     """After `plan_lanes`. Each of the chain's entries must be the row of its number."""
     cdef size_t b, lane, items = rows.items + 1, plane = lanes.positions * LANES
-    cdef size_t bits = items * lanes.chunks * LANES * rows.has_itemsets
+    cdef size_t bits = items * lanes.chunks * LANES, blocks = items * lanes.blocks * LANES
     reserve(&lanes.slot, rows.events, sizeof(index_t))
     reserve_aligned(&lanes.shares, items * plane, sizeof(int16_t))
-    reserve_aligned(&lanes.last, items * lanes.blocks * LANES, sizeof(int16_t))
-    reserve_aligned(&lanes.bits, bits + lanes.chunks * LANES, sizeof(int16_t))
+    reserve_aligned(&lanes.last, blocks, sizeof(int16_t))
+    reserve_aligned(&lanes.peak, blocks, sizeof(int16_t))
+    reserve_aligned(&lanes.bits, bits, sizeof(int16_t))
     reserve(&lanes.has_exact, items, 1)
     reserve_zeroed(&lanes.exact, items, sizeof(double*))
     reserve_ends(ends, lanes.blocks, lanes.positions, lanes.chunks)
     memset(lanes.has_exact, 0, items)
     memset(lanes.shares, 0, plane * sizeof(int16_t))
     fill_absent(lanes.shares + plane, rows.items * plane)
-    memset(lanes.last, 0, items * lanes.blocks * LANES * sizeof(int16_t))
+    memset(lanes.last, 0, blocks * sizeof(int16_t))
+    memset(lanes.peak, 0, blocks * sizeof(int16_t))
     memset(lanes.bits, 0, bits * sizeof(int16_t))
     fill_absent(ends.uo, plane)
+    fill_absent(ends.best, lanes.blocks * LANES)
     memset(ends.bits, 0, lanes.chunks * LANES * sizeof(int16_t))
     for b in range(lanes.blocks):
         for lane in range(LANES):
-            ends.first[b * LANES + lane] = LONGEST_LANE
             if lanes.row[b * LANES + lane] >= 0:
                 lay_row(lanes, rows, &ends.block[b], lane)
                 lay_links(ends, lanes, chain, &ends.block[b], lane)

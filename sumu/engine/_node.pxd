@@ -72,7 +72,7 @@ cdef struct Node:
     index_t length
     step_t step             # the pattern's last step, by code
     step_t own_step         # the same, by item of the parent's projection
-    index_t rank            # of that step among the parent's extensions
+    const Extension* origin  # that step among the parent's extensions
     uint64_t serial         # no other node of the search has had it
     Chain chain
     # In lanes, `ends` stands in for the chain, which has only the support and a bound on uo(t).
@@ -109,6 +109,7 @@ cdef struct Worker:
     const double* cover
     double least_gain       # rises in place of minuo
     bint by_dominance, screening  # as in `Rules`, though a beam may do without
+    bint is_beam            # it rates many nodes that it never expands
     bint frugal             # make no new rows
     Leaders* leaders        # shared, under the alarm's monitor; NULL without top-k
     visitor_t visitor

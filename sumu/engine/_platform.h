@@ -3,6 +3,7 @@
 #define SUMU_PLATFORM_H
 #include <stddef.h>
 #include <stdint.h>
+#include <stdlib.h>
 
 #ifdef _WIN32
 #define WIN32_LEAN_AND_MEAN
@@ -65,6 +66,25 @@ static inline void sumu_advise_huge_pages(void *block, size_t size) {
 #define sumu_advise_huge_pages(block, size) ((void)0)
 #endif
 
+#if defined(__linux__) && defined(__GLIBC__) && !defined(SUMU_CHECKED)
+#include <malloc.h>
+static int sumu_owns_heap;
+/* Ask for huge pages for the 64 MB of heap that this thread will use next. */
+static inline void sumu_advise_heap(void) {
+    void *block = sumu_owns_heap ? malloc(2 << 20) : NULL; /* too big for what is free, so the heap grows */
+    if (block) sumu_advise_huge_pages(block, 62 << 20);
+    free(block);
+}
+/* Make heaps grow in such steps. Blocks from `huge` bytes on are still mapped on their own. */
+static inline void sumu_own_heap(size_t huge) {
+    sumu_owns_heap = mallopt(M_MMAP_THRESHOLD, (int)huge) && mallopt(M_TOP_PAD, 64 << 20);
+    sumu_advise_heap();
+}
+#else
+#define sumu_advise_heap() ((void)0)
+#define sumu_own_heap(huge) ((void)0)
+#endif
+
 #ifdef _MSC_VER
 #include <intrin.h>
 static inline size_t sumu_lowest_bit(uint64_t x) {
@@ -74,8 +94,10 @@ static inline size_t sumu_lowest_bit(uint64_t x) {
 }
 #define sumu_prefetch(base, offset) ((void)0)
 #define SUMU_INLINE static __forceinline
+#define SUMU_APART static __declspec(noinline)
 #else
 #define SUMU_INLINE static inline __attribute__((always_inline))
+#define SUMU_APART static __attribute__((noinline)) /* a loop that wants all the registers */
 /* The address need not be valid. */
 #define sumu_prefetch(base, offset) __builtin_prefetch((const void *)((uintptr_t)(base) + (offset)))
 static inline size_t sumu_lowest_bit(uint64_t x) { return (unsigned)__builtin_ctzll(x); }

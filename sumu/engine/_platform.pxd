@@ -15,6 +15,8 @@ cdef extern from "_platform.h" nogil:
     double now "sumu_now"()
 
     void advise_huge_pages "sumu_advise_huge_pages"(void* block, size_t size)
+    void advise_heap "sumu_advise_heap"()
+    void own_heap "sumu_own_heap"(size_t huge)
     void prefetch "sumu_prefetch"(const void* base, size_t offset)
     size_t lowest_bit "sumu_lowest_bit"(uint64_t x)
     int count_bits "sumu_count_bits"(uint64_t x)

@@ -3,7 +3,7 @@ from sumu.engine._chain cimport Chain, best_uo
 from sumu.engine._constraints cimport meets_constraints
 from sumu.engine._dominance cimport is_covered
 from sumu.engine._found cimport add_pattern
-from sumu.engine._lane_growth cimport score_exactly, take_off_cover
+from sumu.engine._lane_growth cimport may_reach, score_exactly, take_off_cover
 from sumu.engine._leaders cimport offer
 from sumu.engine._node cimport CONTINUE, STOP, Node, Worker
 from sumu.engine._platform cimport lock, unlock
@@ -29,8 +29,7 @@ cdef inline double worth_of(const Worker* w, const Node* node, bint exactly) noe
 
 
 cdef inline bint may_pass(const Worker* w, const Node* node, bint exactly) noexcept nogil:
-    """The tolerance is far above the rounding of uo(t), and far below 1e-9."""
-    return node.chain.occupancy >= w.minuo * (1 - 5e-11) and (
+    return may_reach(w, node) and (
         w.cover == NULL or worth_of(w, node, exactly) >= w.least_gain * (1 - 5e-11))
 
 

@@ -193,7 +193,7 @@ cdef inline size_t suffix_events(const Rows* rows, const Chain* chain) noexcept 
 
 cdef inline Py_ssize_t copy_events(Rows* to, Py_ssize_t n, const Rows* rows, Py_ssize_t begin,
                                    Py_ssize_t end, const index_t* rank,
-                                   const index_t* other_rank) noexcept nogil:
+                                   const index_t* other_rank, bint fresh_rests) noexcept nogil:
     """Append at `n` the events whose item has a rank in either table. Returns the new end."""
     cdef const Event* event = rows.event
     cdef const double* rest = rows.rest
@@ -204,7 +204,9 @@ cdef inline Py_ssize_t copy_events(Rows* to, Py_ssize_t n, const Rows* rows, Py_
     cdef index_t item
     for q in range(begin, end):
         item = rank[event[q].item] | other_rank[event[q].item]
-        to_event[n].share, to_event[n].item, to_rest[n] = event[q].share, item, rest[q]
+        to_event[n].share, to_event[n].item = event[q].share, item
+        if not fresh_rests:
+            to_rest[n] = rest[q]
         if numbered:
             to.itemset[n] = rows.itemset[q]
             if timed:
@@ -213,11 +215,15 @@ cdef inline Py_ssize_t copy_events(Rows* to, Py_ssize_t n, const Rows* rows, Py_
     return n
 
 
-cdef inline void prefetch_row(const Rows* rows, size_t q) noexcept nogil:
+cdef inline void prefetch_row(const Rows* rows, size_t row, size_t q,
+                              bint fresh_rests) noexcept nogil:
     cdef size_t line
     for line in range(4):
         prefetch(rows.event, q * sizeof(Event) + 64 * line)
-    for line in range(2):
+    prefetch(rows.start, row * sizeof(index_t))
+    prefetch(rows.sequence, row * sizeof(index_t))
+    prefetch(rows.ceiling, row * sizeof(double))
+    for line in range(0 if fresh_rests else 2):
         prefetch(rows.rest, q * sizeof(double) + 64 * line)
     if numbers_itemsets(rows):
         prefetch(rows.itemset, q * sizeof(index_t))
@@ -253,7 +259,7 @@ cdef inline int project(Rows* to, const Rows* rows, Chain* chain, const index_t*
         row, first, stop = chain.row[entry], chain.first[entry], chain.first[entry + 1]
         first_kept, until = links, -INT64_MAX if spans else INT64_MAX
         if entry + 4 < chain.support:
-            prefetch_row(rows, chain.at[chain.first[entry + 4]])
+            prefetch_row(rows, chain.row[entry + 4], chain.at[chain.first[entry + 4]], fresh_rests)
         for link in range(first, stop):
             q = chain.at[link]
             end = chain.at[link + 1] if link + 1 < stop else rows.start[row + 1]
@@ -263,7 +269,7 @@ cdef inline int project(Rows* to, const Rows* rows, Chain* chain, const index_t*
                     chain.at[links], chain.uo[links] = n, chain.uo[link]
                     links += 1
                     continue
-            copy_events(to, n, rows, q, q + 1, s_rank, s_rank)
+            copy_events(to, n, rows, q, q + 1, s_rank, s_rank, fresh_rests)
             is_first = n == to.events
             if is_first or to.event[n].item == 0:
                 to.event[n] = Event(0, 0, 0)
@@ -275,8 +281,8 @@ cdef inline int project(Rows* to, const Rows* rows, Chain* chain, const index_t*
                 while itemset_end < end and rows.itemset[itemset_end] == rows.itemset[q]:
                     itemset_end += 1
                 n = copy_events(to, n, rows, q + 1, itemset_end, i_rank,
-                                i_rank if is_first else s_rank)
-            n = copy_events(to, n, rows, itemset_end, end, s_rank, s_rank)
+                                i_rank if is_first else s_rank, fresh_rests)
+            n = copy_events(to, n, rows, itemset_end, end, s_rank, s_rank, fresh_rests)
             if rows.limits.timed and not is_root:
                 n = cut_at_limits(to, chain.at[links - 1], n, rows.limits.max_wait, until)
         spend(watch, n - to.events)

@@ -5,7 +5,7 @@ from sumu.engine._candidates cimport count_by_masks
 from sumu.engine._cells cimport build_cells
 from sumu.engine._columns cimport build_columns
 from sumu.engine._grid cimport build_grid
-from sumu.engine._grid_growth cimport list_links
+from sumu.engine._grid_growth cimport list_links, recount_i_extensions
 from sumu.engine._lanes cimport build_lanes
 from sumu.engine._layouts cimport grid_fits, is_dense, lanes_fit, masks_pay, suits_grid
 from sumu.engine._masks cimport build_masks
@@ -135,6 +135,8 @@ cdef inline int prepare_children(Worker* w, Node* node, const double* ceilings) 
     cdef bint may_shrink = not (w.rules.window or w.frugal) and node.length + 1 < w.rules.max_length
     cdef bint shrink = may_shrink
     if node.projection.has_grid:
+        if ceilings != NULL:
+            recount_i_extensions(node)
         if not (may_shrink and leaving_grid_pays(w, node, ceilings != NULL)):
             return 0
         list_links(w, node)
@@ -148,6 +150,7 @@ cdef inline int prepare_children(Worker* w, Node* node, const double* ceilings) 
         node.in_lanes = not own.has_grid and is_dense(w, node) and lanes_fit(w, node)
         own.has_masks = not (node.in_lanes or own.has_grid) and masks_pay(w, &own.rows)
         if own.has_grid:
+            recount_i_extensions(node)
             return build_grid(&own.grid, &node.stops, &own.rows, &node.chain, w.scan.touched,
                               w.scratch, &w.watch)
         if node.in_lanes:

@@ -55,11 +55,11 @@ cdef extern from * nogil:
     const int LANES_LEAST_ROWS "48"      # fewer leave most of a vector empty
     const double LANES_BELOW "5.0"       # in minsups: a smaller subtree does not repay the table
     const double LANES_AMPLE "1.0"       # in minsups: rows with PEUO above minuo that idle a bound
+    const double LANES_BOUND_BELOW "12.0"  # so few patterns cost less than trying to prune them
     const double PEUO_DECAY "0.7"        # a step seldom leaves less of PEUO, so tests can wait
-    const double LEAF_SUPPORT "1.2"      # in minsups: below it, no child is likely to be scored
     const int LANE_BLOCK_COST "4"        # a block's fixed cost, in positions
-    const int LEAVE_LEAST_EXTENSIONS "6"  # fewer make too small a subtree for new rows
-    const double COMPACT_COST "30.0"     # for each event, new lanes cost about so many children
+    const int LEAVE_LEAST_EXTENSIONS "4"  # fewer make too small a subtree for new rows
+    const double COMPACT_COST "20.0"     # for each event, new lanes cost about so many children
     const double PEEL_COST "400.0"       # and peeling them first, as so many
 
     # Grids

@@ -27,10 +27,14 @@ typedef struct { double x[4]; } sumu_wide_portable;
         return a;                                                                                \
     }
 SUMU_NARROW(add, a.x[i] + b.x[i])
+/* `add` without overflow. If `a` is below SUMU_ABSENT, any value up to SUMU_ABSENT + b will do. */
+SUMU_NARROW(add_low, (a.x[i] > SUMU_ABSENT ? a.x[i] : SUMU_ABSENT) + b.x[i])
 SUMU_NARROW(sub, a.x[i] - b.x[i])
 SUMU_NARROW(max, a.x[i] > b.x[i] ? a.x[i] : b.x[i])
 SUMU_NARROW(above, -(a.x[i] > b.x[i]))
 SUMU_NARROW(differ, -(a.x[i] != b.x[i]))
+SUMU_NARROW(same, -(a.x[i] == b.x[i]))
+SUMU_NARROW(without, a.x[i] & ~b.x[i])
 SUMU_NARROW(both, a.x[i] & b.x[i])
 SUMU_NARROW(either, a.x[i] | b.x[i])
 SUMU_NARROW(unlike, a.x[i] ^ b.x[i])
@@ -43,6 +47,17 @@ static inline void sumu_store_portable(int16_t *to, sumu_narrow_portable a) { me
 static inline sumu_narrow_portable sumu_all_portable(int16_t value) {
     sumu_narrow_portable a;
     SUMU_EACH a.x[i] = value;
+    return a;
+}
+/* The number of bits that are set in each lane. */
+static inline sumu_narrow_portable sumu_ones_portable(sumu_narrow_portable a) {
+    SUMU_EACH {
+        uint16_t x = (uint16_t)a.x[i];
+        x = (uint16_t)(x - ((x >> 1) & 0x5555));
+        x = (uint16_t)((x & 0x3333) + ((x >> 2) & 0x3333));
+        x = (uint16_t)((x + (x >> 4)) & 0x0F0F);
+        a.x[i] = (int16_t)((x + (x >> 8)) & 31);
+    }
     return a;
 }
 static inline int sumu_count_portable(sumu_narrow_portable mask) {
@@ -77,19 +92,23 @@ static inline sumu_wide_portable sumu_wide_max_portable(sumu_wide_portable a, su
 }
 
 #define V(name) sumu_##name##_portable
-#define SUMU_KERNEL static
+#define SUMU_TARGET
 #include "_lane_kernels.h"
 #undef V
-#undef SUMU_KERNEL
+#undef SUMU_TARGET
 
 #ifdef SUMU_AVX2
 typedef __m256i sumu_narrow_avx2;
 typedef __m256d sumu_wide_avx2;
 #define sumu_add_avx2 _mm256_add_epi16
+#define sumu_add_low_avx2 _mm256_adds_epi16
 #define sumu_sub_avx2 _mm256_sub_epi16
 #define sumu_max_avx2 _mm256_max_epi16
 #define sumu_above_avx2 _mm256_cmpgt_epi16
 #define sumu_differ_avx2(a, b) _mm256_xor_si256(_mm256_cmpeq_epi16(a, b), _mm256_set1_epi16(-1))
+#define sumu_same_avx2 _mm256_cmpeq_epi16
+#define sumu_without_avx2(a, b) _mm256_andnot_si256(b, a)
+#define sumu_ones_avx2(a) _mm256_maddubs_epi16(sumu_ones_by_byte(a), _mm256_set1_epi8(1))
 #define sumu_both_avx2 _mm256_and_si256
 #define sumu_either_avx2 _mm256_or_si256
 #define sumu_unlike_avx2 _mm256_xor_si256
@@ -107,13 +126,14 @@ typedef __m256d sumu_wide_avx2;
 #define sumu_wide_max_avx2 _mm256_max_pd
 
 #define V(name) sumu_##name##_avx2
-#define SUMU_KERNEL SUMU_AVX2 static
+#define SUMU_TARGET SUMU_AVX2
 #include "_lane_kernels.h"
 #undef V
-#undef SUMU_KERNEL
+#undef SUMU_TARGET
 #endif
 
 #define sumu_count_lanes(...) SUMU_PICK(count_lanes, __VA_ARGS__)
+#define sumu_locate_lanes(...) SUMU_PICK(locate_lanes, __VA_ARGS__)
 #define sumu_extend_lanes(...) SUMU_PICK(extend_lanes, __VA_ARGS__)
 #define sumu_extend_exactly(...) SUMU_PICK(extend_exactly, __VA_ARGS__)
 #define sumu_peuo_of_lanes(...) SUMU_PICK(peuo_of_lanes, __VA_ARGS__)

@@ -72,7 +72,7 @@ def test_many_chunks_and_long_sums(count, length, minsup, kernel):
         assert list(mined(db, minsup, 0.05, kernel=kernel, stress=stress, max_length=5)) == expected
 
 
-@pytest.mark.parametrize("length", [12_000, 32_766, 32_767, 40_000])
+@pytest.mark.parametrize("length", [12_000, 32_751, 32_752, 40_000])
 @pytest.mark.parametrize("long_ones", [1, 3])
 def test_sequences_too_long_for_16_bits(length, long_ones):
     rng = random.Random(length)
