@@ -103,6 +103,12 @@ static inline size_t sumu_lowest_bit(uint64_t x) {
 static inline size_t sumu_lowest_bit(uint64_t x) { return (unsigned)__builtin_ctzll(x); }
 #endif
 
+/* Eight bytes as a number. Compilers make this one load. */
+SUMU_INLINE uint64_t sumu_first_byte_lowest(const unsigned char *b) {
+    return b[0] | (uint64_t)b[1] << 8 | (uint64_t)b[2] << 16 | (uint64_t)b[3] << 24 | (uint64_t)b[4] << 32 |
+           (uint64_t)b[5] << 40 | (uint64_t)b[6] << 48 | (uint64_t)b[7] << 56;
+}
+
 /* Compilers make this one instruction where the target has it. */
 SUMU_INLINE int sumu_count_bits(uint64_t x) {
     x -= (x >> 1) & 0x5555555555555555u;

@@ -19,6 +19,7 @@ cdef extern from "_platform.h" nogil:
     void own_heap "sumu_own_heap"(size_t huge)
     void prefetch "sumu_prefetch"(const void* base, size_t offset)
     size_t lowest_bit "sumu_lowest_bit"(uint64_t x)
+    uint64_t first_byte_lowest "sumu_first_byte_lowest"(const unsigned char* bytes)
     int count_bits "sumu_count_bits"(uint64_t x)
 
     const bint CHECKED "SUMU_CHECKED"  # the build of `make sanitize`

@@ -5,6 +5,7 @@ from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint64_t
 from libc.string cimport memchr
 
 from sumu.engine._memory cimport release, reserve
+from sumu.engine._platform cimport first_byte_lowest, lowest_bit
 
 from sumu.base import limits
 from sumu.base.errors import InputError
@@ -166,6 +167,7 @@ cdef class Parser:
     cdef dict units
     cdef dict name_ids          # None until an item is not an integer
     cdef bint finished
+    cdef text_t block_end
     cdef Py_ssize_t first_bare, first_valued
     cdef readonly Py_ssize_t line
     cdef readonly dict titles   # from @ITEM lines
@@ -197,6 +199,7 @@ cdef class Parser:
         cdef text_t line_end
         if self.finished or (p < end and end[-1] != NEWLINE):
             raise ValueError("the parser takes whole lines, and none after finish()")
+        self.block_end = end
         while p < end:
             line_end = <text_t>memchr(p, NEWLINE, end - p)
             self.line += 1
@@ -241,7 +244,8 @@ cdef class Parser:
         cdef text_t token
         while p < line_end:
             if self.first_valued and self.name_ids is None and self.unit_of is None:
-                token, p = p, read_plain_events(p, items, utilities, &n, &offsets, &total)
+                token, p = p, read_plain_events(p, self.block_end, items, utilities, &n, &offsets,
+                                                &total)
                 if p != token:
                     p, quantities, marked = skip_blanks(p), total, True
                     continue
@@ -435,7 +439,7 @@ cdef class Parser:
                 None if self.name_ids is None else list(self.name_ids))
 
 
-cdef inline text_t read_plain_events(text_t begin, uint64_t* items, double* utilities,
+cdef inline text_t read_plain_events(text_t begin, text_t end, uint64_t* items, double* utilities,
                                      size_t* count, int32_t** offsets, double* sum) noexcept:
     """Read on while events have the commonest form: `12[34] `, with or without `-1 ` after it.
 
@@ -447,13 +451,13 @@ cdef inline text_t read_plain_events(text_t begin, uint64_t* items, double* util
     cdef size_t n = count[0]
     cdef int32_t* offset = offsets[0]
     cdef double total = sum[0]
-    while True:
-        p = read_digits(begin, &item)
-        if p[0] != b"[" or not 0 < p - begin < 20 or begin[0] == b"0":
+    while end - begin >= 24:
+        p = read_few_digits(begin, &item)
+        if p[0] != b"[" or p == begin or begin[0] == b"0":
             break
         number = p + 1
-        p = read_digits(number, &utility)
-        if p[0] != b"]" or not 0 < p - number < 16 or p[1] != b" ":
+        p = read_few_digits(number, &utility)
+        if p[0] != b"]" or p == number or p[1] != b" ":
             break
         items[n], utilities[n] = item, <long long>utility
         total += <long long>utility
@@ -465,6 +469,18 @@ cdef inline text_t read_plain_events(text_t begin, uint64_t* items, double* util
             begin += 3
     count[0], offsets[0], sum[0] = n, offset, total
     return begin
+
+
+cdef inline text_t read_few_digits(text_t p, uint64_t* out) noexcept:
+    """Up to seven, all at once, which spares a mispredicted branch. Looks at eight bytes."""
+    cdef uint64_t value = first_byte_lowest(p) ^ 0x3030303030303030ULL
+    cdef uint64_t others = (value | (value + 0x7676767676767676ULL)) & 0x8080808080808080ULL
+    cdef size_t size = lowest_bit(others | <uint64_t>1 << 63) >> 3
+    value = value << 8 << (56 - 8 * size)
+    value = (value * (10 * 0x100 + 1) >> 8) & 0x00FF00FF00FF00FFULL
+    value = (value * (100 * 0x10000 + 1) >> 16) & 0x0000FFFF0000FFFFULL
+    out[0] = value * (10000 * 0x100000000ULL + 1) >> 32
+    return p + size
 
 
 cdef inline text_t read_digits(text_t p, uint64_t* out) noexcept:

@@ -281,3 +281,11 @@ def test_the_short_cut_for_plain_events_changes_nothing(data):
                 return str(error)
 
     assert outcome(" ") == outcome("\t")
+
+
+@pytest.mark.parametrize("digits", range(1, 20))
+def test_numbers_of_every_length_in_the_middle_and_at_the_end(digits):
+    item, utility = int("9876543210123456789"[:digits]), int("1092837465564738291"[:digits])
+    line = f"5[1] -1 {item}[0{utility}] -1 {item}[{utility}] -1 -2\n"
+    expected = [{5: 1}, {item: float(utility)}, {item: float(utility)}]
+    assert as_lists(read(line * 3)) == [expected] * 3
