@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from sumu.base.hints import Item, PatternLike
 
 QUOTED = r'"(?:[^"\\]|\\.)*"'
+READABLE_MARKS = frozenset('{},"')
+SPMF_MARKS = frozenset(' []{},"\\:')
 
 
 def quoted(name: str) -> str:
@@ -28,13 +30,13 @@ def quoted(name: str) -> str:
 def readable_item(item: Item) -> str:
     name = str(item)
     plain = name and name.isprintable() and name == name.strip()
-    return name if plain and not any(mark in name for mark in '{},"') else quoted(name)
+    return name if plain and READABLE_MARKS.isdisjoint(name) else quoted(name)
 
 
 def spmf_item(item: Item) -> str:
     name = str(item)
     plain = name[:1].isalnum() and name.isprintable()
-    return name if plain and not any(mark in name for mark in ' []{},"\\:') else quoted(name)
+    return name if plain and SPMF_MARKS.isdisjoint(name) else quoted(name)
 
 
 def readable(itemsets: Iterable[Iterable[Item]]) -> str:
