@@ -12,7 +12,14 @@ from sumu.engine._beam cimport Beam, advance_beam, release_beam
 from sumu.engine._chain cimport release_chain
 from sumu.engine._constraints cimport may_extend
 from sumu.engine._dominance cimport is_dominated, keeps_support
-from sumu.engine._found cimport Found, add_patterns, as_batch, found_size, release_found
+from sumu.engine._found cimport (
+    Found,
+    add_patterns,
+    as_batch,
+    found_size,
+    release_found,
+    reserve_found,
+)
 from sumu.engine._growth cimport expand, extend, step_by_code
 from sumu.engine._kernels cimport has_avx2
 from sumu.engine._leaders cimport Leaders
@@ -129,7 +136,10 @@ cdef bint work(Agenda* agenda, Worker* w) except -1 nogil:
         unlock(&agenda.alarm.monitor)
         try:
             trace_path(w, task.node)
+            if w.last_count:  # tasks in a row find about as much, and growing would copy it
+                reserve_found(&w.found, w.last_count, w.last_step_count)
             housp_search(w, task.node, task.next, task.stop, agenda.quantum)
+            w.last_count, w.last_step_count = w.found.count, w.found.step_count
         finally:
             lock(&agenda.alarm.monitor)
         put_back(agenda, w, task)

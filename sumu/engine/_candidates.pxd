@@ -114,6 +114,19 @@ cdef inline int count_by_masks(Worker* w, Node* node, const word_t* s_live, cons
     return 0
 
 
+cdef inline int list_items(Worker* w, Node* root) except -1 nogil:
+    """The root needs no scan: an item has one occurrence in each of its rows that is no repeat."""
+    cdef const Rows* rows = &root.projection.rows
+    cdef index_t item, support
+    reserve(&root.extensions, rows.items, sizeof(Extension))
+    root.extension_count = 0
+    for item in range(1, rows.items + 1):
+        support = rows.facts[item].occurrences - rows.facts[item].repeats
+        root.extensions[root.extension_count] = Extension(item + S_STEP, support, 0)
+        root.extension_count += support >= least_support(w, root)
+    return 0
+
+
 cdef inline int count_extensions(Worker* w, Node* node, step_t step,
                                  const double* peuo) except -1 nogil:
     """With masks, count only what survived at the parent, which `step` extended to this node.
@@ -128,6 +141,8 @@ cdef inline int count_extensions(Worker* w, Node* node, step_t step,
         return count_by_masks(w, node, live, live + (step < S_STEP) * node.projection.masks.words,
                               step & ITEM_BITS)
     find_spans(&w.scan, &node.projection.rows, &node.chain, w.rules.window if node.length else 0)
+    if node.length == 0:
+        return list_items(w, node)
     node.extension_count = count_by_scan(
         &w.scan, &node.projection.rows, least_support(w, node), peuo,
         0 if peuo == NULL else needed_sum(w), &node.extensions, &w.watch)

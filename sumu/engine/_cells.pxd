@@ -51,37 +51,42 @@ cdef inline void release_cells(Cells* cells) noexcept nogil:
     release(&cells.cursors)
 
 
-cdef inline int build_cells(Cells* cells, const Rows* rows) except -1 nogil:
-    cdef size_t count = rows.count, items = rows.items + 1, shift = block_shift(rows)
-    cdef size_t block, row, item, n = count
-    cdef Py_ssize_t q
-    cdef const Event* event = rows.event
-    cells.rows, cells.shift, cells.blocks = count, shift, (count >> shift) + 1
+cdef inline int plan_cells(Cells* cells, const Rows* rows) except -1 nogil:
+    cdef size_t item, items = rows.items + 1, n = rows.count
+    cells.rows, cells.shift = rows.count, block_shift(rows)
+    cells.blocks = (cells.rows >> cells.shift) + 1
     reserve(&cells.cell, rows.events + BLANKS * items, sizeof(Cell))
     reserve(&cells.base, items * cells.blocks, sizeof(index_t))
-    reserve(&cells.last, items * count, sizeof(uint16_t))
+    reserve(&cells.last, items * cells.rows, sizeof(uint16_t))
     reserve(&cells.cursors, 2 * items, sizeof(index_t))
-    cdef Cell* cell = cells.cell
-    cdef index_t* cursors = cells.cursors
-    cdef index_t* bases = cursors + items
-    cdef uint16_t* last
     for item in range(items):
-        memset(cell + n, 0, BLANKS * sizeof(Cell))
-        cursors[item] = n + BLANKS
+        memset(cells.cell + n, 0, BLANKS * sizeof(Cell))
+        cells.cursors[item] = n + BLANKS
         n += BLANKS + rows.facts[item].occurrences
     cells.count = n
-    for block in range(cells.blocks):
-        for item in range(items):
-            cells.base[item * cells.blocks + block] = bases[item] = cursors[item]
-        for row in range(block << shift, min((block + 1) << shift, count)):
-            last = cells.last + row
-            for q in range(rows.start[row] + 1, rows.start[row + 1]):
-                item = event[q].item
-                n = cursors[item]
-                cursors[item] = n + 1
-                cell[n] = Cell(event[q].share, event[q].previous, q)
-                last[item * count] = n - bases[item]
     return 0
+
+
+cdef inline void add_cells(Cells* cells, const Rows* rows, size_t row,
+                           index_t* cell_at) noexcept nogil:
+    """Rows must come in order. `cell_at` gets the cell of each of this one's positions."""
+    cdef size_t item, n, count = cells.rows
+    cdef Py_ssize_t q, begin = rows.start[row]
+    cdef const Event* event = rows.event
+    cdef Cell* cell = cells.cell
+    cdef index_t* cursors = cells.cursors
+    cdef index_t* bases = cursors + rows.items + 1
+    cdef uint16_t* last = cells.last + row
+    if row >> cells.shift << cells.shift == row:
+        for item in range(<size_t>rows.items + 1):
+            cells.base[item * cells.blocks + (row >> cells.shift)] = bases[item] = cursors[item]
+    cell_at[0] = row
+    for q in range(begin + 1, rows.start[row + 1]):
+        item = event[q].item
+        cell_at[q - begin] = n = cursors[item]
+        cursors[item] = n + 1
+        cell[n] = Cell(event[q].share, event[q].previous, q)
+        last[item * count] = n - bases[item]
 
 
 cdef inline ItemCells cells_of(const Cells* cells, size_t item) noexcept nogil:

@@ -102,27 +102,27 @@ cdef inline double extend_rising(Growth* g, const Cells* cells, const word_t* bi
     and a cell. `later` are the masks that counting will need, to be prefetched."""
     cdef Chain child = g.child[0], parent = g.parent[0]
     cdef ItemCells of = cells_of(cells, item)
-    cdef size_t w, entry, row, i = 0, count = 0
+    cdef size_t w, entry, row, i, count = 0
     cdef word_t bits
     cdef double total = 0
     for w in range(words_for(parent.support)):
         bits = bitmap[w]
         while bits:
-            entry = 64 * w + lowest_bit(bits)
+            entry = lowest_bit(bits)
             bits &= bits - 1
+            pairs[count].entry = parent.first[entry]
             child.row[count] = row = parent.row[entry]
-            pairs[count] = Pair(parent.first[entry], last_cell(of, row))
+            pairs[count].last = last_cell(of, row)
             count += 1
-    while True:
-        if avx2:
-            i = extend_by_fours(g.child, g.parent, of.cell, pairs, i, count, &g.links, &total,
-                                g.first_cells, later)
-        if i == count:
-            break
+        parent.first += 64
+        parent.row += 64
+    if avx2:
+        total = extend_by_fours(g.child, g.parent, of.cell, pairs, count, &g.links, g.first_cells,
+                                later)
+    for i in range(0 if avx2 else count):
         child.first[i] = g.links
         total += s_extend_rising_in(g, of.cell + pairs[i].last, pairs[i].entry)
         g.first_cells[i] = cell_at(of.cell, pairs[i].last, child.at[child.first[i]])
-        i += 1
     close_chain(g.child, count, g.links)
     return total
 

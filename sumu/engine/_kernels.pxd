@@ -15,10 +15,10 @@ cdef extern from "_avx2.h" nogil:
         const index_t* others, index_t count, index_t least)
 
 cdef extern from "_chain_kernels.h" nogil:
-    size_t extend_by_fours_avx2 "sumu_extend_by_fours_avx2"(
-        const index_t* pairs, size_t i, size_t count, const double* cells, const index_t* at,
-        const double* uo, index_t* to_first, index_t* to_at, double* to_uo, Py_ssize_t* links,
-        double* total, index_t* first_cells, const word_t* later)
+    double extend_by_fours_avx2 "sumu_extend_by_fours_avx2"(
+        const Pair* pairs, size_t count, const Cell* cells, const index_t* at, const double* uo,
+        index_t* to_first, index_t* to_at, double* to_uo, Py_ssize_t* links, index_t* first_cells,
+        const word_t* later)
 
 
 cdef inline void transpose_bits(word_t* block) noexcept nogil:
@@ -96,15 +96,13 @@ cdef inline index_t list_partners(bint avx2, index_t* out, const word_t* own,
     return n
 
 
-cdef inline size_t extend_by_fours(Chain* child, const Chain* parent, const Cell* cells,
-                                   const Pair* pairs, size_t i, size_t count, Py_ssize_t* links,
-                                   double* total, index_t* first_cells,
-                                   const word_t* later) noexcept nogil:
-    """AVX2 only. Does what `s_extend_rising_in`, its portable twin, does for the pairs from i on,
-    up to one that needs more than four links or occurrences. Returns where it stopped.
+cdef inline double extend_by_fours(Chain* child, const Chain* parent, const Cell* cells,
+                                   const Pair* pairs, size_t count, Py_ssize_t* links,
+                                   index_t* first_cells, const word_t* later) noexcept nogil:
+    """AVX2 only. Does for each pair what `s_extend_rising_in`, its portable twin, does.
 
-    A lane holds one of the item's last four cells, and takes the uo of the last link before it.
+    A lane holds one of four cells of the item, and takes the uo of the last link before it.
     Blanks and cells of earlier rows precede every link, so they stay negative and are dropped.
     """
-    return extend_by_fours_avx2(&pairs.entry, i, count, &cells.share, parent.at, parent.uo,
-                                child.first, child.at, child.uo, links, total, first_cells, later)
+    return extend_by_fours_avx2(pairs, count, cells, parent.at, parent.uo, child.first, child.at,
+                                child.uo, links, first_cells, later)

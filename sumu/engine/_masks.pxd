@@ -2,7 +2,7 @@
 # the sequences are.
 from libc.string cimport memset
 
-from sumu.engine._cells cimport Cells
+from sumu.engine._cells cimport Cells, add_cells, plan_cells
 from sumu.engine._chain cimport Chain, has_single_links
 from sumu.engine._memory cimport release, reserve
 from sumu.engine._rows cimport Event, Rows
@@ -31,26 +31,19 @@ cdef inline void release_masks(Masks* masks) noexcept nogil:
     release(&masks.within)
 
 
-cdef inline void mask_cells(Masks* masks, Cells* cells, const Rows* rows,
-                            index_t* cell_at) noexcept nogil:
-    """Fill `later` for rows without itemsets, winding the cursors of `build_cells` back."""
-    cdef const Event* event
-    cdef index_t* cursors = cells.cursors
-    cdef word_t* later
-    cdef Py_ssize_t row, q, length
-    cdef size_t w, words = masks.words, count = cells.count
+cdef inline void mask_cells(Masks* masks, size_t cells, const Event* event, const index_t* cell_at,
+                            Py_ssize_t length) noexcept nogil:
+    """Fill `later` for a row without itemsets."""
+    cdef word_t* later = masks.later
+    cdef Py_ssize_t q
+    cdef size_t w
     cdef word_t seen
-    for row in range(rows.count - 1, -1, -1):
-        event, length = rows.event + rows.start[row], rows.start[row + 1] - rows.start[row]
-        for q in range(length - 1, 0, -1):
-            cursors[event[q].item] -= 1
-            cell_at[q] = cursors[event[q].item]
-        cell_at[0] = row
-        for w in range(words):
-            later, seen = masks.later + w * count, 0
-            for q in range(length - 1, -1, -1):
-                later[cell_at[q]] = seen
-                seen |= <word_t>(<size_t>event[q].item >> 6 == w) << (event[q].item & 63)
+    for w in range(masks.words):
+        seen = 0
+        for q in range(length - 1, -1, -1):
+            later[cell_at[q]] = seen
+            seen |= <word_t>(<size_t>event[q].item >> 6 == w) << (event[q].item & 63)
+        later += cells
 
 
 cdef inline void mask_itemsets(Masks* masks, const Rows* rows, Py_ssize_t begin,
@@ -72,17 +65,21 @@ cdef inline void mask_itemsets(Masks* masks, const Rows* rows, Py_ssize_t begin,
 
 cdef inline int build_masks(Masks* masks, Cells* cells, const Rows* rows,
                             index_t* scratch) except -1 nogil:
-    """Call it right after `build_cells`. `scratch` has room for the longest row."""
-    cdef Py_ssize_t row
+    """Build the cells too, each row while it is in cache. `scratch` has room for the longest."""
+    cdef Py_ssize_t row, begin, end
+    plan_cells(cells, rows)
     masks.words = words_for(rows.items + 1)
-    if not rows.has_itemsets:
-        reserve(&masks.later, cells.count * masks.words, sizeof(word_t))
-        mask_cells(masks, cells, rows, scratch)
-        return 0
-    reserve(&masks.later, itemset_count(rows) * masks.words, sizeof(word_t))
-    reserve(&masks.within, itemset_count(rows) * masks.words, sizeof(word_t))
+    if rows.has_itemsets:
+        reserve(&masks.within, itemset_count(rows) * masks.words, sizeof(word_t))
+    reserve(&masks.later, (itemset_count(rows) if rows.has_itemsets else cells.count) * masks.words,
+            sizeof(word_t))
     for row in range(rows.count):
-        mask_itemsets(masks, rows, rows.start[row], rows.start[row + 1])
+        begin, end = rows.start[row], rows.start[row + 1]
+        add_cells(cells, rows, row, scratch)
+        if rows.has_itemsets:
+            mask_itemsets(masks, rows, begin, end)
+        else:
+            mask_cells(masks, cells.count, rows.event + begin, scratch, end - begin)
     return 0
 
 

@@ -116,6 +116,7 @@ cdef struct Worker:
     void* context
     int64_t candidates
     Found found
+    size_t last_count, last_step_count  # of what the task before found
     Level* levels           # by pattern length
     step_t* path            # the current pattern, by code
     index_t depth, deepest_shared

@@ -2,7 +2,6 @@
 from libc.string cimport memset
 
 from sumu.engine._candidates cimport count_by_masks
-from sumu.engine._cells cimport build_cells
 from sumu.engine._columns cimport build_columns
 from sumu.engine._grid cimport build_grid
 from sumu.engine._grid_growth cimport list_links, recount_i_extensions
@@ -157,7 +156,6 @@ cdef inline int prepare_children(Worker* w, Node* node, const double* ceilings) 
             node.outlook = 0
             return build_lanes(&own.lanes, &node.ends, &own.rows, &node.chain, &w.watch)
         if own.has_masks:
-            build_cells(&own.cells, &own.rows)
             build_masks(&own.masks, &own.cells, &own.rows, w.scratch)
             for row in range(own.rows.count):  # each entry now begins at its row's start
                 w.first_cells[row] = row

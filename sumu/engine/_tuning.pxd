@@ -13,7 +13,7 @@ cdef extern from * nogil:
     const double WINDOW_RATIO "8.0"      # windows beat masks in sequences this x as long as the gap
 
     # Building a chain
-    const double OFTEN_REPEATED "1.05"   # from so many links an entry, branches mispredict
+    const double OFTEN_REPEATED "1.1"    # from so many links an entry, branches mispredict
     const long long MIRROR_COST "384"    # transposing 64 masks costs as much as so many bit tests
 
     # Peeling and partners: they cost more than a child, and prune only far from minuo
@@ -38,7 +38,7 @@ cdef extern from * nogil:
     const double SHRINK_BELOW "20.0"
     const double SHRINK_BELOW_PEELED "5.0"  # fewer after peeling, as new rows bring tighter bounds,
     # and to this share of the events to copy.
-    const double SHRINK_GAIN "0.6"
+    const double SHRINK_GAIN "1.0"
     const double SHRINK_GAIN_PEELED "0.05"
     const double SHRINK_GAIN_ONE_WORD "2.5"  # masks of one word leave little to gain
 

@@ -17,7 +17,7 @@ cdef struct Extension:
     index_t slot     # which bitmap lists the sequences that hold it
 
 cdef struct Cell:
-    # One occurrence of an item. _avx2.h relies on this layout.
+    # One occurrence of an item. _chain_kernels.h relies on this layout.
     double share
     index_t previous     # as in `Event`
     index_t at           # its position

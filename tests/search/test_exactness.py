@@ -116,7 +116,7 @@ def repetitive_case(rising):
 @pytest.mark.parametrize("rising", [False, True])
 def test_items_that_repeat(rising, copies, kernel):
     sequences, expected = repetitive_case(rising)
-    with switches(kernel):
+    with switches(kernel, "chains"):
         result = sumu.mine(from_lists(sequences * copies), 1, 0, max_length=4)
     assert_same(result, [(pattern, copies * support, uo) for pattern, support, uo in expected])
 
