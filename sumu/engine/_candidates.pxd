@@ -71,8 +71,10 @@ cdef inline word_t gather_word(Worker* w, const Node* node, size_t word, bint is
 
 cdef inline int count_word(Worker* w, Node* node, size_t word, word_t live, bint is_s,
                            index_t least) except -1 nogil:
-    """Append the extensions by those items of `live` that at least `least` entries have."""
+    """Merge in the extensions by those items of `live` that at least `least` entries have."""
     cdef index_t supports[64]
+    cdef step_t steps[64]
+    cdef const index_t* item = node.projection.masks.item + 64 * word
     cdef index_t i = 0, n = node.extension_count, entries = node.chain.support
     cdef size_t words = words_for(entries)
     # An item that the first entries - least + 1 all lack cannot get there.
@@ -87,11 +89,16 @@ cdef inline int count_word(Worker* w, Node* node, size_t word, word_t live, bint
         reserve(&node.extensions, n + 64, sizeof(Extension))
     live = sift(w.rules.avx2, w.masks, entries, live, least, node.bitmaps + n * words, supports)
     while live:
-        node.extensions[n + i] = Extension(64 * word + lowest_bit(live) + is_s * S_STEP,
-                                           supports[i], n + i)
+        steps[i] = item[lowest_bit(live)] + is_s * S_STEP
         live &= live - 1
         i += 1
     node.extension_count = n + i
+    cdef index_t older = n
+    for i in range(i - 1, -1, -1):
+        while older and node.extensions[older - 1].step > steps[i]:
+            node.extensions[older + i] = node.extensions[older - 1]
+            older -= 1
+        node.extensions[older + i] = Extension(steps[i], supports[i], n + i)
     return 0
 
 

@@ -1,5 +1,7 @@
 # Finding a pattern's extensions with bit masks, at a cost that does not depend on how long
 # the sequences are.
+from libc.stdint cimport int64_t
+from libc.stdlib cimport qsort
 from libc.string cimport memset
 
 from sumu.engine._cells cimport Cells, add_cells, plan_cells
@@ -9,10 +11,13 @@ from sumu.engine._rows cimport Event, Rows
 from sumu.engine._types cimport index_t, word_t, words_for
 
 cdef struct Masks:
-    # An index of one projected database. Bit i of a mask stands for item i. Without
-    # `has_itemsets`, `later` is [word][cell]: a pattern's links all hold its last item, so their
-    # masks lie close together.
+    # An index of one projected database. With `has_itemsets`, bit i of a mask stands for item i.
+    # Without, `later` is [word][cell]: a pattern's links all hold its last item, so their masks lie
+    # close together. The first word then has the commonest items, and most nodes need no other.
     size_t words
+    index_t* bit       # by item
+    index_t* item      # by bit; within a word, items ascend
+    int64_t* keys      # while bits are assigned
     word_t* later      # [itemset][word]: the items in later itemsets of the sequence
     word_t* within     # [itemset][word]: the itemset's own items; only if `has_itemsets`
 
@@ -27,8 +32,34 @@ cdef inline size_t masks_size(const Rows* rows) noexcept nogil:
 
 
 cdef inline void release_masks(Masks* masks) noexcept nogil:
+    release(&masks.bit)
+    release(&masks.item)
+    release(&masks.keys)
     release(&masks.later)
     release(&masks.within)
+
+
+cdef inline int ascending(const void* a, const void* b) noexcept nogil:
+    return 1 if (<const int64_t*>a)[0] > (<const int64_t*>b)[0] else -1
+
+
+cdef inline int assign_bits(Masks* masks, const Rows* rows) except -1 nogil:
+    cdef index_t i, count = rows.items + 1
+    reserve(&masks.bit, count, sizeof(index_t))
+    reserve(&masks.item, 64 * masks.words, sizeof(index_t))
+    reserve(&masks.keys, count, sizeof(int64_t))
+    cdef int64_t* keys = masks.keys
+    for i in range(count):
+        keys[i] = <int64_t>(rows.events - rows.facts[i].occurrences) << 32 | i
+    if masks.words > 1 and not rows.has_itemsets:
+        qsort(keys, count, sizeof(int64_t), ascending)  # the commonest first
+        for i in range(count):
+            keys[i] = <int64_t>(i >> 6) << 32 | <index_t>keys[i]
+        qsort(keys, count, sizeof(int64_t), ascending)  # by word, then by item
+    for i in range(count):
+        masks.item[i] = <index_t>keys[i]
+        masks.bit[masks.item[i]] = i
+    return 0
 
 
 cdef inline void mask_cells(Masks* masks, size_t cells, const Event* event, const index_t* cell_at,
@@ -36,13 +67,14 @@ cdef inline void mask_cells(Masks* masks, size_t cells, const Event* event, cons
     """Fill `later` for a row without itemsets."""
     cdef word_t* later = masks.later
     cdef Py_ssize_t q
-    cdef size_t w
+    cdef const index_t* bits = masks.bit
+    cdef size_t w, bit
     cdef word_t seen
     for w in range(masks.words):
         seen = 0
         for q in range(length - 1, -1, -1):
-            later[cell_at[q]] = seen
-            seen |= <word_t>(<size_t>event[q].item >> 6 == w) << (event[q].item & 63)
+            later[cell_at[q]], bit = seen, bits[event[q].item]
+            seen |= <word_t>(bit >> 6 == w) << (bit & 63)
         later += cells
 
 
@@ -69,6 +101,7 @@ cdef inline int build_masks(Masks* masks, Cells* cells, const Rows* rows,
     cdef Py_ssize_t row, begin, end
     plan_cells(cells, rows)
     masks.words = words_for(rows.items + 1)
+    assign_bits(masks, rows)
     if rows.has_itemsets:
         reserve(&masks.within, itemset_count(rows) * masks.words, sizeof(word_t))
     reserve(&masks.later, (itemset_count(rows) if rows.has_itemsets else cells.count) * masks.words,

@@ -112,16 +112,16 @@ cdef inline bint leaving_grid_pays(const Worker* w, const Node* node, bint peele
 
 
 cdef inline int note_survivors(Node* node) except -1 nogil:
-    cdef index_t i, item, words = node.projection.masks.words
+    cdef index_t i, bit, words = node.projection.masks.words
     if capacity(node.live) < 2 * words * sizeof(word_t):
         reserve(&node.live, 2 * words, sizeof(word_t))
     node.live[0] = node.live[1] = 0
     for i in range(2, 2 * words):
         node.live[i] = 0
     for i in range(node.extension_count):
-        item = node.extensions[i].step & ITEM_BITS
-        node.live[(item >> 6) + (0 if node.extensions[i].step >= S_STEP else words)] |= (
-            <word_t>1 << (item & 63))
+        bit = node.projection.masks.bit[node.extensions[i].step & ITEM_BITS]
+        node.live[(bit >> 6) + (0 if node.extensions[i].step >= S_STEP else words)] |= (
+            <word_t>1 << (bit & 63))
     return 0
 
 

@@ -1,4 +1,4 @@
-"""Lanes and grids give the reference's patterns, and the very doubles of the chains."""
+"""Each layout gives the reference's patterns, and the very doubles of the chains."""
 
 import functools
 import random
@@ -128,3 +128,26 @@ def test_a_group_that_fills_whole_words(repeats, kernel):
     )
     assert len(chains) > 20
     assert list(grid) == list(chains)
+
+
+@functools.cache
+def scattered_case(max_gap):
+    """Several words of items, with the common ones among the rare."""
+    sequences = [
+        [{item * 73 % 200: utility for item, utility in itemset.items()} for itemset in sequence]
+        for sequence in random_sequences(3, 400, 9, 200)
+    ]
+    return from_lists(sequences), reference.mine(sequences, 2, max_gap=max_gap)
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("variant", ["auto", "simple", "pes"])
+@pytest.mark.parametrize("stress", ["chains", "chains,eager", "chains,split"])
+@pytest.mark.parametrize("max_gap", [None, 3])
+def test_masks_that_put_common_items_first(max_gap, stress, variant, kernel):
+    db, frequent = scattered_case(max_gap)
+    assert sum(len(row[0]) == 1 for row in frequent) > 128
+    options = {"kernel": kernel, "stress": stress, "variant": variant, "max_gap": max_gap}
+    for minuo in (0, 0.25):
+        expected = [row for row in frequent if row[2] >= minuo]
+        assert_same(mined(db, 2, minuo, threads=2, **options), expected)
