@@ -69,7 +69,14 @@ from sumu.engine._schedule cimport (
     take_task,
 )
 from sumu.engine._store cimport Store
-from sumu.engine._tuning cimport BATCH_BYTES, DEEP, HUGE_PAGE_BYTES, QUANTUM, WINDOW_BYTES
+from sumu.engine._tuning cimport (
+    BATCH_BYTES,
+    DEEP,
+    HUGE_PAGE_BYTES,
+    IDLE_BYTES,
+    QUANTUM,
+    WINDOW_BYTES,
+)
 from sumu.engine._types cimport Extension, index_t, step_t
 from sumu.engine._watch cimport Alarm, raise_signals
 
@@ -136,10 +143,11 @@ cdef bint work(Agenda* agenda, Worker* w) except -1 nogil:
         unlock(&agenda.alarm.monitor)
         try:
             trace_path(w, task.node)
-            if w.last_count:  # tasks in a row find about as much, and growing would copy it
-                reserve_found(&w.found, w.last_count, w.last_step_count)
+            if w.most_count:  # it may find as much as recent tasks, and growing would copy it
+                reserve_found(&w.found, w.most_count, w.most_step_count)
             housp_search(w, task.node, task.next, task.stop, agenda.quantum)
-            w.last_count, w.last_step_count = w.found.count, w.found.step_count
+            w.most_count = max(w.found.count, w.most_count * 63 // 64)
+            w.most_step_count = max(w.found.step_count, w.most_step_count * 63 // 64)
         finally:
             lock(&agenda.alarm.monitor)
         put_back(agenda, w, task)
@@ -297,6 +305,7 @@ cdef class Search(Walk):
     def __init__(self, tree, branches, *, double pause_after=INFINITY, visitor=None, **_):
         self.agenda.quantum = 1 if self.tree.splits else QUANTUM
         self.agenda.window = 64 if self.tree.splits else WINDOW_BYTES
+        self.agenda.idle_bytes = 256 if self.tree.splits else IDLE_BYTES
         if visitor is not None:
             self.caller.visitor = <visitor_t>PyCapsule_GetPointer(visitor, "sumu.visitor")
             self.caller.context = PyCapsule_GetContext(visitor)

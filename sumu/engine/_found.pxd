@@ -3,6 +3,7 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from sumu.engine._memory cimport as_bytes, capacity, release, reserve
+from sumu.engine._platform cimport unlikely
 from sumu.engine._types cimport ITEM_BITS, index_t, step_t
 
 cdef struct Found:
@@ -38,7 +39,9 @@ cdef inline size_t found_size(const Found* found) noexcept nogil:
 
 cdef inline int add_pattern(Found* found, const step_t* steps, index_t length, int64_t support,
                             double occupancy) except -1 nogil:
-    reserve_found(found, 1, length)
+    if unlikely(capacity(found.steps) < (found.step_count + length) * sizeof(step_t)
+                or capacity(found.occupancy) <= (found.count + 1) * sizeof(double)):
+        reserve_found(found, 1, length)
     memcpy(found.steps + found.step_count, steps, length * sizeof(step_t))
     found.length[found.count] = length
     found.support[found.count] = support

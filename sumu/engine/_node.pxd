@@ -116,7 +116,7 @@ cdef struct Worker:
     void* context
     int64_t candidates
     Found found
-    size_t last_count, last_step_count  # of what the task before found
+    size_t most_count, most_step_count  # of what a task found; they fade with each one
     Level* levels           # by pattern length
     step_t* path            # the current pattern, by code
     index_t depth, deepest_shared
@@ -136,16 +136,20 @@ cdef struct Worker:
     double doubt            # the highest occupancy that screening could not settle
 
 
+cdef inline void release_projection(Projection* projection) noexcept nogil:
+    release_rows(&projection.rows)
+    release_masks(&projection.masks)
+    release_cells(&projection.cells)
+    release_lanes(&projection.lanes)
+    release_grid(&projection.grid)
+
+
 cdef inline void free_node(Node* node) noexcept nogil:
     if node == NULL:
         return
     release_chain(&node.chain)
-    release_rows(&node.own.rows)
-    release_masks(&node.own.masks)
-    release_cells(&node.own.cells)
-    release_lanes(&node.own.lanes)
+    release_projection(&node.own)
     release_ends(&node.ends)
-    release_grid(&node.own.grid)
     release_stops(&node.stops)
     release_columns(&node.columns)
     release(&node.extensions)

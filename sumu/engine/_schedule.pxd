@@ -11,8 +11,8 @@ from libc.stdlib cimport free
 from libc.string cimport memset
 
 from sumu.engine._found cimport Found, add_patterns, found_size, release_found
-from sumu.engine._memory cimport new_struct
-from sumu.engine._node cimport Level, Node, Worker, free_node, spare_node
+from sumu.engine._memory cimport capacity, new_struct
+from sumu.engine._node cimport Level, Node, Worker, free_node, release_projection, spare_node
 from sumu.engine._platform cimport notify
 from sumu.engine._report cimport raise_threshold
 from sumu.engine._tuning cimport BATCH_BYTES, DEEP
@@ -35,6 +35,7 @@ cdef struct Agenda:
     Task ends            # `after` is the first task and `before` the last
     size_t held          # bytes of output in DONE tasks
     size_t window        # no work starts with more output than this waiting before it
+    size_t idle_bytes    # with several threads, an idle node keeps no more room for events
     long long quantum
     double threshold     # the least worth that a pattern needs; it rises in a top-k search
     double doubt
@@ -72,6 +73,8 @@ cdef inline void drop_node(Agenda* agenda, Node* node) noexcept nogil:
         node.users -= 1
         if node.users:
             return
+        if agenda.workers > 1 and capacity(node.own.rows.event) > agenda.idle_bytes:
+            release_projection(&node.own)
         parent, idle = node.parent, &agenda.idle[min(node.length, <index_t>DEEP)]
         node.parent, idle[0] = idle[0], node
         node = parent

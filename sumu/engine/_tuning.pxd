@@ -8,6 +8,7 @@ cdef extern from * nogil:
     const size_t BATCH_BYTES "(256 << 10)"  # a batch this size is still in cache when written
     const long long LOOK_EFFORT "1000000"  # between looks at the clock: a few milliseconds
     const size_t HUGE_PAGE_BYTES "(3 << 20)"  # a smaller array may hold no aligned 2 MB page
+    const size_t IDLE_BYTES "(16 << 20)"  # kept for reuse, larger rows would pile up in all threads
 
     # Gap limits
     const double WINDOW_RATIO "8.0"      # windows beat masks in sequences this x as long as the gap
