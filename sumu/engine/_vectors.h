@@ -1,5 +1,5 @@
-/* Vectors of 16 lanes, in AVX2 and in plain loops that compilers vectorise, and the kernels of
- * _lane_kernels.h compiled once for each. */
+/* Vectors of 16 lanes, portable and in AVX2, and the kernels of _lane_kernels.h compiled once for
+ * each. */
 #ifndef SUMU_VECTORS_H
 #define SUMU_VECTORS_H
 #include <string.h>
@@ -16,79 +16,112 @@ typedef struct {
     int16_t *uo, *bits, *first, *best;
 } sumu_ends;
 
-#define SUMU_EACH for (int i = 0; i < SUMU_LANES; i++)
-typedef struct { int16_t x[SUMU_LANES]; } sumu_narrow_portable;
-typedef struct { double x[4]; } sumu_wide_portable;
+/* A portable vector is made of *parts*. With gcc and clang a part is 128 bits, which they keep in a
+ * register of SSE2 or NEON. Elsewhere it is one lane; the checked build tests that form. */
+#if defined(__GNUC__) && !SUMU_CHECKED
+#define SUMU_PART __attribute__((vector_size(16)))
+#define SUMU_MASK(test) (test)
+#define SUMU_GREATER(a, b) \
+    (__typeof__(a))((((a) > (b)) & (__typeof__((a) > (b)))(a)) | (~((a) > (b)) & (__typeof__((a) > (b)))(b)))
+#else
+#define SUMU_PART
+#define SUMU_MASK(test) -(test)
+#define SUMU_GREATER(a, b) ((a) > (b) ? (a) : (b))
+#endif
+typedef int16_t sumu_part SUMU_PART;
+typedef uint16_t sumu_unsigned_part SUMU_PART;
+typedef double sumu_wide_part SUMU_PART;
+typedef struct { sumu_part x[32 / sizeof(sumu_part)]; } sumu_narrow_portable;
+typedef struct { sumu_wide_part x[32 / sizeof(sumu_wide_part)]; } sumu_wide_portable;
+#define SUMU_EACH(i, array) for (size_t i = 0; i < sizeof(array) / sizeof((array)[0]); i++)
+
+/* What narrow and wide vectors both have. Copying them whole would send them through memory. */
+#define SUMU_VECTOR(prefix, vector, part, lane)                                                  \
+    SUMU_INLINE vector prefix##load_portable(const lane *from) {                                 \
+        vector v;                                                                                \
+        SUMU_EACH(k, v.x) {                                                                      \
+            part own;                                                                            \
+            memcpy(&own, (const char *)from + k * sizeof own, sizeof own);                       \
+            v.x[k] = own;                                                                        \
+        }                                                                                        \
+        return v;                                                                                \
+    }                                                                                            \
+    SUMU_INLINE void prefix##store_portable(lane *to, vector v) {                                \
+        SUMU_EACH(k, v.x) {                                                                      \
+            const part own = v.x[k];                                                             \
+            memcpy((char *)to + k * sizeof own, &own, sizeof own);                               \
+        }                                                                                        \
+    }                                                                                            \
+    SUMU_INLINE vector prefix##max_portable(vector v, vector w) {                                \
+        SUMU_EACH(k, v.x) v.x[k] = SUMU_GREATER(v.x[k], w.x[k]);                                 \
+        return v;                                                                                \
+    }
+SUMU_VECTOR(sumu_, sumu_narrow_portable, sumu_part, int16_t)
+SUMU_VECTOR(sumu_wide_, sumu_wide_portable, sumu_wide_part, double)
+
+SUMU_INLINE sumu_wide_portable sumu_wide_add_portable(sumu_wide_portable v, sumu_wide_portable w) {
+    SUMU_EACH(k, v.x) v.x[k] += w.x[k];
+    return v;
+}
 
 #define SUMU_NARROW(name, value)                                                                 \
-    static inline sumu_narrow_portable sumu_##name##_portable(sumu_narrow_portable a,            \
-                                                              sumu_narrow_portable b) {          \
-        SUMU_EACH a.x[i] = (int16_t)(value);                                                     \
-        return a;                                                                                \
+    SUMU_INLINE sumu_narrow_portable sumu_##name##_portable(sumu_narrow_portable v, sumu_narrow_portable w) { \
+        SUMU_EACH(k, v.x) {                                                                      \
+            const sumu_part a = v.x[k], b = w.x[k];                                              \
+            v.x[k] = (sumu_part)(value);                                                         \
+        }                                                                                        \
+        return v;                                                                                \
     }
-SUMU_NARROW(add, a.x[i] + b.x[i])
+SUMU_NARROW(add, (sumu_unsigned_part)a + (sumu_unsigned_part)b)
+SUMU_NARROW(sub, (sumu_unsigned_part)a - (sumu_unsigned_part)b)
+SUMU_NARROW(above, SUMU_MASK(a > b))
+SUMU_NARROW(differ, SUMU_MASK(a != b))
+SUMU_NARROW(same, SUMU_MASK(a == b))
+SUMU_NARROW(without, a & ~b)
+SUMU_NARROW(both, a & b)
+SUMU_NARROW(either, a | b)
+SUMU_NARROW(unlike, a ^ b)
 /* `add` without overflow. If `a` is below SUMU_ABSENT, any value up to SUMU_ABSENT + b will do. */
-SUMU_NARROW(add_low, (a.x[i] > SUMU_ABSENT ? a.x[i] : SUMU_ABSENT) + b.x[i])
-SUMU_NARROW(sub, a.x[i] - b.x[i])
-SUMU_NARROW(max, a.x[i] > b.x[i] ? a.x[i] : b.x[i])
-SUMU_NARROW(above, -(a.x[i] > b.x[i]))
-SUMU_NARROW(differ, -(a.x[i] != b.x[i]))
-SUMU_NARROW(same, -(a.x[i] == b.x[i]))
-SUMU_NARROW(without, a.x[i] & ~b.x[i])
-SUMU_NARROW(both, a.x[i] & b.x[i])
-SUMU_NARROW(either, a.x[i] | b.x[i])
-SUMU_NARROW(unlike, a.x[i] ^ b.x[i])
-static inline sumu_narrow_portable sumu_load_portable(const int16_t *from) {
-    sumu_narrow_portable a;
-    memcpy(&a, from, sizeof a);
-    return a;
-}
-static inline void sumu_store_portable(int16_t *to, sumu_narrow_portable a) { memcpy(to, &a, sizeof a); }
-static inline sumu_narrow_portable sumu_all_portable(int16_t value) {
-    sumu_narrow_portable a;
-    SUMU_EACH a.x[i] = value;
-    return a;
+#define sumu_add_low_portable(a, b) sumu_add_portable(sumu_max_portable(a, sumu_all_portable(SUMU_ABSENT)), b)
+
+SUMU_INLINE sumu_narrow_portable sumu_all_portable(int16_t value) {
+    const sumu_part zero = {0};
+    sumu_narrow_portable v;
+    SUMU_EACH(k, v.x) v.x[k] = (sumu_part)(zero + value);
+    return v;
 }
 /* The number of bits that are set in each lane. */
-static inline sumu_narrow_portable sumu_ones_portable(sumu_narrow_portable a) {
-    SUMU_EACH {
-        uint16_t x = (uint16_t)a.x[i];
-        x = (uint16_t)(x - ((x >> 1) & 0x5555));
-        x = (uint16_t)((x & 0x3333) + ((x >> 2) & 0x3333));
-        x = (uint16_t)((x + (x >> 4)) & 0x0F0F);
-        a.x[i] = (int16_t)((x + (x >> 8)) & 31);
+SUMU_INLINE sumu_narrow_portable sumu_ones_portable(sumu_narrow_portable v) {
+    SUMU_EACH(k, v.x) {
+        sumu_unsigned_part x = (sumu_unsigned_part)v.x[k];
+        x = (sumu_unsigned_part)(x - ((x >> 1) & 0x5555));
+        x = (sumu_unsigned_part)((x & 0x3333) + ((x >> 2) & 0x3333));
+        x = (sumu_unsigned_part)((x + (x >> 4)) & 0x0F0F);
+        v.x[k] = (sumu_part)((x + (x >> 8)) & 31);
     }
-    return a;
+    return v;
 }
-static inline int sumu_count_portable(sumu_narrow_portable mask) {
-    int16_t count = 0;
-    SUMU_EACH count = (int16_t)(count - mask.x[i]);
-    return count;
+/* The sum of lanes 0 to 7, and in the upper half that of the others. Each must fit 16 bits. */
+SUMU_INLINE uint32_t sumu_sum_halves(sumu_narrow_portable v) {
+    const uint64_t spread = 0x0001000100010001;
+    uint64_t words[4];
+    sumu_store_portable((int16_t *)words, v);
+    return (uint32_t)((words[0] + words[1]) * spread >> 48 | (words[2] + words[3]) * spread >> 48 << 16);
+}
+SUMU_INLINE int sumu_count_portable(sumu_narrow_portable mask) {
+    return (int)(sumu_sum_halves(sumu_both_portable(mask, sumu_all_portable(1))) * 0x10001u >> 16);
 }
 /* Bit 2i + 1 for each lane i that is. */
-static inline uint32_t sumu_not_negative_portable(sumu_narrow_portable a) {
-    uint32_t bits = 0;
-    SUMU_EACH bits |= (uint32_t)(a.x[i] >= 0) << (2 * i + 1);
-    return bits;
+SUMU_INLINE uint32_t sumu_not_negative_portable(sumu_narrow_portable v) {
+    static const int16_t bits[SUMU_LANES] = {2, 8, 32, 128, 512, 2048, 8192, INT16_MIN,
+                                             2, 8, 32, 128, 512, 2048, 8192, INT16_MIN};
+    return sumu_sum_halves(sumu_without_portable(sumu_load_portable(bits), sumu_above_portable(sumu_all_portable(0), v)));
 }
-static inline int sumu_least_portable(sumu_narrow_portable a) {
-    int16_t least = INT16_MAX;
-    SUMU_EACH least = a.x[i] < least ? a.x[i] : least;
+SUMU_INLINE int sumu_least_portable(sumu_narrow_portable v) {
+    int16_t least = INT16_MAX, lanes[SUMU_LANES];
+    sumu_store_portable(lanes, v);
+    SUMU_EACH(i, lanes) least = lanes[i] < least ? lanes[i] : least;
     return least;
-}
-static inline sumu_wide_portable sumu_wide_load_portable(const double *from) {
-    sumu_wide_portable a;
-    memcpy(&a, from, sizeof a);
-    return a;
-}
-static inline void sumu_wide_store_portable(double *to, sumu_wide_portable a) { memcpy(to, &a, sizeof a); }
-static inline sumu_wide_portable sumu_wide_add_portable(sumu_wide_portable a, sumu_wide_portable b) {
-    for (int i = 0; i < 4; i++) a.x[i] += b.x[i];
-    return a;
-}
-static inline sumu_wide_portable sumu_wide_max_portable(sumu_wide_portable a, sumu_wide_portable b) {
-    for (int i = 0; i < 4; i++) a.x[i] = a.x[i] > b.x[i] ? a.x[i] : b.x[i];
-    return a;
 }
 
 #define V(name) sumu_##name##_portable
