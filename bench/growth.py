@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 from bench.measure import Cost, mine, table
-from bench.workloads import THROUGHPUT, data_file, generated_file
+from bench.workloads import THROUGHPUT, Workload, data_file, generated_file
 
 GAP = ["--max-gap", 3]
 
@@ -18,16 +18,16 @@ def shown(cost: Cost) -> str:
     return f"{cost.seconds:.2f} s, {cost.megabytes:,.0f} MB"
 
 
-def copies() -> str:
+def copies(workloads: list[Workload]) -> str:
     rows = []
-    for name, minsup, minuo in THROUGHPUT:
+    for name, minsup, minuo, flags in workloads:
         path, label = data_file(name)
         with tempfile.NamedTemporaryFile(suffix=".txt") as ten:
             for _ in range(10):
                 ten.write(path.read_bytes() + b"\n")
             ten.flush()
-            small, patterns = best_of(2, path, minsup, minuo)
-            large, again = best_of(2, Path(ten.name), 10 * minsup, minuo)
+            small, patterns = best_of(2, path, minsup, minuo, *flags.split())
+            large, again = best_of(2, Path(ten.name), 10 * minsup, minuo, *flags.split())
         if patterns != again:
             raise SystemExit(f"error: {name} has {patterns} patterns, but its copies {again}")
         ratios = [f"{after / before:.1f}x" for before, after in zip(small[:2], large, strict=False)]
@@ -51,5 +51,5 @@ def extremes() -> str:
 
 
 if __name__ == "__main__":
-    print(copies(), flush=True)
+    print(copies(THROUGHPUT), flush=True)
     print(extremes())

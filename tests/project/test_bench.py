@@ -1,4 +1,4 @@
-"""The comparison tool must notice a peer that is wrong or late."""
+"""The benchmarks must run, and the comparison must notice a peer that is wrong or late."""
 
 import shlex
 import subprocess
@@ -33,3 +33,10 @@ def test_other_occupancies(file):
 
 def test_a_peer_that_reaches_the_time_limit(file):
     assert "| not checked | over " in compare(file, "sleep 100", "--time-limit", "2").stdout
+
+
+def test_growth_takes_the_shared_workloads(file):
+    data = file("1[1] -1 2[3] -1 -2\n1[2] -1 2[1] -1 3[1] -1 -2\n", "tiny.txt")
+    script = f"from bench.growth import *; print(copies([Workload({str(data)!r}, 1, 0.1)]))"
+    output = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True)
+    assert "| tiny | " in output
