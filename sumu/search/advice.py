@@ -18,7 +18,8 @@ CONSTRAINTS = (
 def advice_for_hopeless(query: Query, share: float, seconds: float) -> str:
     limits = " or ".join(n for n in ("max_length", "max_gap") if n not in query.options)
     return (
-        f"this search may take hours: after {seconds:.0f} s, about {share * 100:.2g}% is done. "
+        f"this search may take hours: after {seconds:.0f} s, it is hardly moving, "
+        f"at about {min(share * 100, 99):.2g}% done. "
         f"Raise minsup from {query.minsup:,}, or leave it out to get the lowest that can be "
         f"finished; {limits and f'give {limits}; '}or set time_limit"
         + (" to get the best patterns by then" if query.top_k or query.summary else "")

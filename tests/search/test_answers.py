@@ -168,6 +168,15 @@ def test_a_hopeless_run_says_what_to_change(monkeypatch):
         sumu.mine(endless_database(), 2, 0.9, variant="pes", max_length=50)
 
 
+def test_a_run_that_stalls_near_its_end_is_not_called_done(monkeypatch):
+    advice = watching.advice_for_hopeless
+    monkeypatch.setattr(watching, "PATIENCE", 0.01)
+    monkeypatch.setattr(watching, "advice_for_hopeless", lambda q, _, s: advice(q, 0.9999, s))
+    with pytest.raises(RuntimeWarning, match="at about 99% done"), warnings.catch_warnings():
+        warnings.simplefilter("error")
+        sumu.mine(endless_database(), 2, 0.9, variant="pes", max_length=50)
+
+
 def test_a_warning_comes_before_the_memory_runs_out(monkeypatch):
     monkeypatch.setattr(holding, "memory_left", lambda: 40 << 20)
     with pytest.warns(RuntimeWarning, match="sumu.stream") as caught:
