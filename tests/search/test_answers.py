@@ -4,6 +4,7 @@ import math
 import os
 import random
 import warnings
+from types import SimpleNamespace
 
 import pytest
 import reference
@@ -23,6 +24,7 @@ import sumu
 from sumu._core import Scout, Tree
 from sumu.base import resources
 from sumu.search import holding, ladder, scouting, watching
+from sumu.search.advice import advice_for_hopeless
 from sumu.search.leaders import Leaders
 from sumu.search.options import SearchOptions
 from sumu.search.query import Query
@@ -168,13 +170,9 @@ def test_a_hopeless_run_says_what_to_change(monkeypatch):
         sumu.mine(endless_database(), 2, 0.9, variant="pes", max_length=50)
 
 
-def test_a_run_that_stalls_near_its_end_is_not_called_done(monkeypatch):
-    advice = watching.advice_for_hopeless
-    monkeypatch.setattr(watching, "PATIENCE", 0.01)
-    monkeypatch.setattr(watching, "advice_for_hopeless", lambda q, _, s: advice(q, 0.9999, s))
-    with pytest.raises(RuntimeWarning, match="at about 99% done"), warnings.catch_warnings():
-        warnings.simplefilter("error")
-        sumu.mine(endless_database(), 2, 0.9, variant="pes", max_length=50)
+def test_a_run_that_stalls_near_its_end_is_not_called_done():
+    query = SimpleNamespace(minsup=2, options={}, top_k=None, summary=None)
+    assert "at about 99% done" in advice_for_hopeless(query, 0.9999, 8)
 
 
 def test_a_warning_comes_before_the_memory_runs_out(monkeypatch):
