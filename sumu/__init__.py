@@ -33,7 +33,7 @@ else:
         return sorted({*globals(), *_LATER})
 
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "DataWarning",

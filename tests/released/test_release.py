@@ -13,7 +13,6 @@ from support import VARIANTS, as_lists, cli
 import sumu
 
 STORED = Path(__file__).parent / "stored"
-RELEASED = json.loads((STORED / "interface.json").read_text())
 
 
 def unpickle(name):
@@ -25,9 +24,15 @@ def db():
     return sumu.read(STORED / "database.txt")
 
 
-def test_names_keywords_defaults_and_flags():
-    now = interface()
-    for name, before in RELEASED["names"].items():
+@pytest.fixture(scope="module")
+def now():
+    return interface()
+
+
+@pytest.mark.parametrize("folder", ["stored", "stored_2", "stored_3"])
+def test_names_keywords_defaults_and_flags(now, folder):
+    released = json.loads((STORED.parent / folder / "interface.json").read_text())
+    for name, before in released["names"].items():
         after = now["names"][name]
         positional = [p[0] for p in before if not p[1]]
         assert [p[0] for p in after if not p[1]][: len(positional)] == positional, name
@@ -35,7 +40,7 @@ def test_names_keywords_defaults_and_flags():
         for old in before:
             assert by_name.pop(old[0])[2 : len(old)] == old[2:], (name, old)
         assert [p for p in by_name.values() if len(p) < 3] == [], f"{name} needs more than before"
-    for command, flags in RELEASED["flags"].items():
+    for command, flags in released["flags"].items():
         assert set(flags) <= set(now["flags"][command])
 
 

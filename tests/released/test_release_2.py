@@ -1,11 +1,9 @@
 """The same promise for the second release, which added times, groups, measures and summaries."""
 
-import json
 import pickle
 from pathlib import Path
 
 import pytest
-import test_release
 from make_fixtures_2 import OPTIONS, RESULTS, TEXTS, database
 from support import as_lists
 
@@ -22,13 +20,6 @@ def opened(name, read=sumu.load, **options):
 @pytest.fixture(scope="module")
 def result():
     return sumu.mine(database(), 2, 0.1, **OPTIONS)
-
-
-def test_names_keywords_defaults_and_flags(monkeypatch):
-    released = json.loads((STORED / "interface.json").read_text())
-    assert "max_wait" in [parameter[0] for parameter in released["names"]["mine"]]
-    monkeypatch.setattr(test_release, "RELEASED", released)
-    test_release.test_names_keywords_defaults_and_flags()
 
 
 @pytest.mark.parametrize("suffix", TEXTS)
