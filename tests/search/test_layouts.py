@@ -87,6 +87,7 @@ def test_sequences_too_long_for_16_bits(length, long_ones):
     lanes, chains = (
         mined(db, 2, 0, stress=s, fits=False, max_length=3) for s in ("lanes", "chains")
     )
+    assert len(chains) > 20
     assert list(lanes) == list(chains)
 
 

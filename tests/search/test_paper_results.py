@@ -4,7 +4,7 @@ import csv
 import functools
 
 import pytest
-from support import VARIANTS, real_data
+from support import ROOT, VARIANTS, real_data
 
 import sumu
 
@@ -20,7 +20,7 @@ def database(name):
 @pytest.mark.parametrize("variant", VARIANTS)
 @pytest.mark.parametrize("name", ROWS)
 def test_published_counts(name, variant):
-    with open(real_data("../paper_results.tsv")) as file:
+    with open(ROOT / "datasets/paper_results.tsv") as file:
         rows = [row for row in csv.DictReader(file, delimiter="\t") if row["dataset"] == name]
     assert len(rows) == ROWS[name]
     # The copies of Bible and FIFA have other utilities: only their `pes` candidates are known.
