@@ -19,6 +19,9 @@ elif SANITIZE:
 else:
     # No fused multiply-add: every platform must round occupancies the same way.
     compile_args, link_args = ["-O3", "-g0", "-fno-wrapv", "-ffp-contract=off"], []
+    # The C kernels see Cython's structs through structs of their own, and the memo keeps notes
+    # among tails. That is valid only if the compiler assumes nothing from a pointer's type.
+    compile_args.append("-fno-strict-aliasing")
     if sys.platform == "linux":  # the search is one big unit, in which gcc would stop inlining
         compile_args.append("--param=inline-unit-growth=200")
 
