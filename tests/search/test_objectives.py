@@ -103,6 +103,26 @@ def test_measures_with_counts_are_those_of_the_copies(timed, limits, data):
     }
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"top_k": 3, "maximal": True},
+        {"top_k": 3, "closed": True},
+        {"top_k": 3, "by": "support"},
+        {"summary": 2, "by": "utility"},
+        {"minuo": 0.3, "max_gap": 1, "measures": "lift"},
+    ],
+    ids=str,
+)
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@given(databases(5), stresses)
+def test_counts_near_the_limit_give_the_patterns_of_small_ones(options, sequences, stress):
+    huge = from_lists(sequences, counts=[2 * 10**9 // len(sequences)] * len(sequences))
+    with switches(stress=stress):
+        results = [sumu.mine(db, "10%", **options) for db in (from_lists(sequences), huge)]
+    assert list(map(str, results[0])) == list(map(str, results[1]))
+
+
 def test_huge_counts():
     db = from_lists([["a", "b"], ["a"], ["c"]], counts=[600_000_000, 300_000_000, 0])
     assert (len(db), db.counts.tolist()) == (2, [600_000_000, 300_000_000])

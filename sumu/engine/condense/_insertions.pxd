@@ -204,7 +204,7 @@ cdef inline index_t list_insertions(Insertions* x, index_t opening, index_t leas
             kept = wanted = 0
             for i in range(n):
                 item = x.found[i]
-                if counts[item].sequences + slack >= passed:
+                if counts[item].sequences >= passed - slack:  # their sum could overflow
                     x.found[kept], wanted = item, wanted | bit_of(item)
                     kept += 1
                 else:
