@@ -35,9 +35,10 @@ class Objective(namedtuple("Objective", "minsup minuo totals keys k")):
 
     @property
     def tiebreak(self) -> str | None:
-        """The key by which the search prunes ties too: where worths are counts, they are many."""
+        """The key by which the search prunes ties too: where worths are counts, they are many.
+        A search for all patterns prunes none."""
         counts = self.ranking == "support" or (self.ranking == "total" and self._is_presence())
-        return self.keys[1] if counts else None
+        return self.keys[1] if counts and self.k else None
 
     def _is_presence(self) -> bool:
         cover = self.totals[0].cover

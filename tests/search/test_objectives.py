@@ -176,6 +176,13 @@ def labelled(sequences, labels):
     return with_times(sequences, None, labels)
 
 
+@pytest.mark.parametrize("options", [{}, {"no_repeats": True}], ids=["screened", "condensed"])
+def test_a_pattern_that_is_rarer_in_the_group_still_covers_those_inside_it(options):
+    db = labelled([[0]] * 4 + [[0, 1]] * 3 + [[2]] * 3, list("xxxxxyyyyy"))
+    assert list(sumu.mine(db, 2, contrast="x", top_k=5, maximal=True, **options)) == []
+    assert str(sumu.mine(db, 2, contrast="x", top_k=5, closed=True, **options)[0]) == "{0}"
+
+
 def test_p_is_fishers_times_the_patterns_that_could_reach_it():
     from scipy.stats import hypergeom
 
