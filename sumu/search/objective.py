@@ -40,6 +40,10 @@ class Objective(namedtuple("Objective", "minsup minuo totals keys k")):
         counts = self.ranking == "support" or (self.ranking == "total" and self._is_presence())
         return self.keys[1] if counts and self.k else None
 
+    @property
+    def has_exact_totals(self) -> bool:
+        return bool(self.totals and self.totals[0].is_whole)
+
     def _is_presence(self) -> bool:
         cover = self.totals[0].cover
         return bool(self.totals[0].is_whole and cover is not None and PRESENT in cover[:1])

@@ -152,6 +152,19 @@ def test_a_whole_utility_on_minutil_is_in_and_exact(sequences, stress, data):
     assert found == {p: u for p, u in utilities.items() if u >= least}
 
 
+@pytest.mark.parametrize("unit", [1, 1e9, 3e13, 1e16, 1e200])
+@pytest.mark.parametrize("answer", ["top_k", "summary"])
+def test_equal_utilities_tie_however_large_they_are(answer, unit):
+    db = from_lists([[{"a": 3 * unit}, {"z": 8 * unit}], [{"b": 3 * unit}, {"y": 17 * unit}]])
+    found = sumu.mine(db, 1, by="utility", exclude=["y", "z"], **{answer: 2})
+    assert list(map(str, found)) == ["{a}", "{b}"]  # a has the higher occupancy
+
+
+def test_large_whole_utilities_that_differ_by_one_do_not_tie():
+    db = from_lists([[{"a": 1e14}], [{"b": 1e14 + 1}, {"c": 5}]])
+    assert str(sumu.mine(db, 1, by="utility", top_k=1, max_length=1)[0]) == "{b}"
+
+
 def test_worked_rankings():
     db = from_lists(
         [[{"a": 60}, {"b": 10}, {"a": 30}], [{"c": 3}, {"b": 1}], [{"c": 2}, {"b": 2}], [{"b": 2}]]

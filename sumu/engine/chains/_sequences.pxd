@@ -1,4 +1,5 @@
 # A database as the core reads it, and the facts about it that a plan goes by.
+from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int64_t
 
@@ -24,7 +25,9 @@ cdef struct Facts:
     index_t longest          # in itemsets
     double usual_length      # of the sequence that an event is in
     bint has_itemsets
-    bint is_whole            # whether all utilities are whole numbers, and their sum exact
+    # Whether all utilities are whole numbers, and so small that rounding a share times a
+    # sequence's utility gives back the exact sum of them.
+    bint is_whole
     bint even_sequences      # whether the events of a sequence are all worth the same
     bint even_items          # whether an item is worth the same wherever it is
 
@@ -54,7 +57,7 @@ cdef inline double sequence_utility(const Sequences* data, index_t s) except -1 
 cdef inline Facts find_facts(const Sequences* data) except *:
     cdef Facts facts = Facts(0, 0, data.events > data.itemsets, True, True, True)
     cdef double* worth = NULL  # by item: minus its utility, or 1 for a utility of 0
-    cdef double utility, total = 0, length
+    cdef double utility, total = 0, error = 0, length
     cdef index_t s, i, j, begin, end
     reserve_zeroed(&worth, data.items, sizeof(double))
     for j in range(0 if facts.has_itemsets else data.itemsets):
@@ -76,7 +79,9 @@ cdef inline Facts find_facts(const Sequences* data) except *:
             utility = min(fabs(data.utility[i]), 1e15)
             facts.is_whole &= utility == <double><int64_t>utility
             length += utility
-        total += length * (1 if data.copies == NULL else data.copies[s])
-    facts.is_whole &= total < 1e15
+        length *= 1 if data.copies == NULL else data.copies[s]
+        total += length
+        error += length * (end - begin + 2) * DBL_EPSILON / 2
+    facts.is_whole &= total < 1e15 and error < 0.5
     release(&worth)
     return facts

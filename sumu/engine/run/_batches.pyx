@@ -88,10 +88,12 @@ def take(columns, indices):
         release_found(&out)
 
 
-def ranked(columns, k, keys):
+def ranked(columns, k, keys, bint has_exact_totals):
     """The indices of the best k patterns, best first: by the first of the `keys`, with ties going
-    to the next, and in the end as they stand. Rounding does not decide between equal values.
+    to the next, and in the end as they stand. Rounding does not decide between equal values:
+    occupancies that agree to 12 digits are tied, and so are totals unless they are exact.
     """
+    cdef double tolerance
     cdef Batch batch = Batch(columns)
     cdef size_t i, head = 0, count = batch.found.count, wanted = min(k, count)
     cdef int key
@@ -107,9 +109,10 @@ def ranked(columns, k, keys):
         for i in range(count):
             places[i].value = 0 if name is None else batch.value(places[i].index, key)
         qsort(places, count, sizeof(Place), by_place)
+        tolerance = 0 if key == 2 and has_exact_totals else SAME
         for i in range(count):
             if i == 0 or places[i].tier != first.tier or (
-                    first.value - places[i].value > min(SAME * fabs(first.value), 0.5)):
+                    first.value - places[i].value > tolerance * fabs(first.value)):
                 if i >= wanted:
                     count = i
                     break

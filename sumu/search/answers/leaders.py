@@ -8,18 +8,16 @@ from sumu.search.objective import NO_RANK
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
-
     from sumu.base.hints import Batch
     from sumu.search.objective import Objective
 
 MANY = 10_000  # so many leaders are sorted only once as many others have come
 
 
-def best_of(batch: Batch, k: int, keys: Iterable[str]) -> Batch:
+def best_of(batch: Batch, k: int, objective: Objective) -> Batch:
     """Ties go to the next key, and in the end to the output order."""
     batch = in_order(batch)
-    return take(batch, ranked(batch, k, keys))
+    return take(batch, ranked(batch, k, objective.keys, objective.has_exact_totals))
 
 
 class Leaders:
@@ -39,7 +37,7 @@ class Leaders:
 
     def batch(self) -> Batch:
         if len(self._held) != 1 or self._count:
-            batch = best_of(join_batches(self._held), self.room, self.objective.keys)
+            batch = best_of(join_batches(self._held), self.room, self.objective)
             self._held, self._count = [batch], 0
             if batch_size(batch) >= self.k:
                 self.threshold = self.objective.rank_of(batch, self.k - 1)

@@ -65,7 +65,7 @@ class Pool:
         terms = cover.weight[self.rows] * np.clip(self.shares - cover.cover[self.rows], 0, 1)
         terms = np.append(np.rint(terms) if cover.first.is_whole else terms, 0)
         gains = np.add.reduceat(terms, self.offsets[:-1]) * (np.diff(self.offsets) > 0)
-        index = ranked((*self.batch, gains.tobytes()), 1, keys)[0]
+        index = ranked((*self.batch, gains.tobytes()), 1, keys, cover.first.is_whole)[0]
         return index, float(gains[index])
 
     def add_to(self, cover: Cover, index: int, gain: float) -> float:

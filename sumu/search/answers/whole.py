@@ -76,7 +76,7 @@ class Whole(Answer):
             batches.close()
 
     def _best(self, batch: Batch) -> Batch:
-        batch = best_of(batch, self.query.top_k or 0, self.objective.keys)
+        batch = best_of(batch, self.query.top_k or 0, self.objective)
         if self.query.contrast is not None and batch_size(batch):
             return take(batch, range(sum(total > 0 for total in memoryview(batch[4]).cast("d"))))
         return batch

@@ -95,7 +95,7 @@ def search_branches(
             search.pause()
     batch, draft = join_batches(batches), None
     if objective.k and not order.plan.uses("recovery"):  # that needs all that tie with the k-th
-        batch = best_of(batch, objective.k, objective.keys)
+        batch = best_of(batch, objective.k, objective)
     patterns = batch_size(batch)
     if drafts and patterns:
         from sumu.writers.listing import Listing
