@@ -99,8 +99,6 @@ def plan_of(db: Database, query: Query) -> Plan:
     forced = frozenset(choice("each of SUMU_STRESS", word, SWITCHES) for word in words if word)
     kernels, facts, limits = _core.kernels(), db._store.facts, query.limits
     kernel = choice("SUMU_KERNEL", os.environ.get("SUMU_KERNEL") or kernels[0], kernels)
-    if limits.max_gap and limits.max_gap >= facts["longest"] - 1:
-        limits = limits._replace(max_gap=None)  # it cannot bind
     gains = bool(query.summary) or query.contrast is not None
     has_totals = query.has_totals
     variant = "auto" if has_totals else query.variant  # the paper's bounds know of no totals

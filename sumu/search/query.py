@@ -55,7 +55,19 @@ def limits_of(db: Database, options: MatchOptions) -> Limits:
             raise InputError(
                 f"min_wait {options.min_wait} is greater than max_wait {options.max_wait}"
             )
-    return limits
+    return _binding(limits, db._store.facts) if set(limits) != {None} else limits
+
+
+def _binding(limits: Limits, facts: dict[str, Any]) -> Limits:
+    """Without those that every match in the data keeps, since a limit turns off fast paths."""
+    gap, min_wait, max_wait, max_span = limits
+    span = facts["longest_span"]
+    return Limits(
+        gap if gap is not None and gap < facts["longest"] - 1 else None,
+        min_wait if min_wait is not None and min_wait > facts["shortest_wait"] else None,
+        max_wait if max_wait is not None and max_wait < span else None,
+        max_span if max_span is not None and max_span < span else None,
+    )
 
 
 def _warn_about_times(db: Database) -> None:

@@ -66,6 +66,17 @@ def test_worked_values(pattern, limits, expected):
     assert {str(p): p[1:] for p in found}[pattern] == pytest.approx(expected)
 
 
+@pytest.mark.parametrize(
+    ("limit", "idle", "binding"),
+    [("max_wait", "11d", "10d"), ("max_span", "11d", "10d"), ("min_wait", "2d", "49h")],
+)
+def test_a_limit_that_cannot_bind_leaves_the_fast_paths_on(limit, idle, binding):
+    with switches(stress="fold"):
+        results = [sumu.mine(read(ORDERS, **COLUMNS), 1, 0, **{limit: d}) for d in (idle, binding)]
+    assert [result.stats["nodes"]["fold"] > 0 for result in results] == [True, False]
+    assert_same(results[0], list(sumu.mine(read(ORDERS, **COLUMNS), 1, 0)))
+
+
 def test_the_end_of_a_pattern():
     found = sumu.mine(read(ORDERS, **COLUMNS), 1, 0, ends_with="b", no_repeats=True)
     assert list(map(str, found)) == ["{a} -> {b}", "{b}"]

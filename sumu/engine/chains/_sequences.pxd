@@ -1,10 +1,11 @@
 # A database as the core reads it, and the facts about it that a plan goes by.
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs
-from libc.stdint cimport int64_t
+from libc.stdint cimport UINT64_MAX, int64_t, uint64_t
 
 from sumu.engine.base._memory cimport release, reserve_zeroed
 from sumu.engine.base._types cimport index_t
+from sumu.engine.chains._limits cimport time_between
 
 
 cdef struct Sequences:
@@ -24,6 +25,8 @@ cdef struct Sequences:
 cdef struct Facts:
     index_t longest          # in itemsets
     double usual_length      # of the sequence that an event is in
+    uint64_t shortest_wait   # in ticks, from an itemset to the next
+    uint64_t longest_span    # likewise, from a sequence's first itemset to its last
     bint has_itemsets
     # Whether all utilities are whole numbers, and so small that rounding a share times a
     # sequence's utility gives back the exact sum of them.
@@ -54,8 +57,16 @@ cdef inline double sequence_utility(const Sequences* data, index_t s) except -1 
     return total
 
 
+cdef inline void note_times(Facts* facts, const int64_t* time, index_t itemsets) noexcept nogil:
+    cdef index_t j
+    for j in range(1, itemsets):
+        facts.shortest_wait = min(facts.shortest_wait, time_between(time[j - 1], time[j]))
+    if itemsets:
+        facts.longest_span = max(facts.longest_span, time_between(time[0], time[itemsets - 1]))
+
+
 cdef inline Facts find_facts(const Sequences* data) except *:
-    cdef Facts facts = Facts(0, 0, data.events > data.itemsets, True, True, True)
+    cdef Facts facts = Facts(0, 0, UINT64_MAX, 0, data.events > data.itemsets, True, True, True)
     cdef double* worth = NULL  # by item: minus its utility, or 1 for a utility of 0
     cdef double utility, total = 0, error = 0, length
     cdef index_t s, i, j, begin, end
@@ -66,6 +77,8 @@ cdef inline Facts find_facts(const Sequences* data) except *:
         length = data.first_itemset[s + 1] - data.first_itemset[s]
         facts.longest = max(facts.longest, <index_t>length)
         facts.usual_length += length * length / max(data.events, 1)
+        if data.time != NULL:
+            note_times(&facts, data.time + data.first_itemset[s], <index_t>length)
         begin, end = (data.first_event[data.first_itemset[s]],
                       data.first_event[data.first_itemset[s + 1]])
         for i in range(begin, end if facts.even_sequences or facts.even_items else 0):
