@@ -13,7 +13,7 @@ from sumu.engine.base._platform cimport (
     advise_heap, lock, monitor_destroy, monitor_init, notify, now, own_heap, unlock, wait,
 )
 from sumu.engine.base._tuning cimport (
-    BATCH_BYTES, DEEP, HUGE_PAGE_BYTES, IDLE_BYTES, LEAD_BYTES, MEMO_BYTES, QUANTUM,
+    BATCH_BYTES, DEEP, HUGE_PAGE_BYTES, IDLE_BYTES, LEAD_BYTES, MEMO_BYTES, MEMO_ROOM, QUANTUM,
 )
 from sumu.engine.base._types cimport Extension, index_t, step_t
 from sumu.engine.base._watch cimport Alarm, raise_signals
@@ -45,6 +45,7 @@ from sumu.engine.tree._report cimport report, thresholds_suffice
 from sumu.engine.tree._rules cimport load_root, read_rules
 
 from sumu.base.errors import SearchStopped
+from sumu.base.resources import memory_left
 
 COUNTED = "scan", "masks", "lanes", "grid", "fold", "peeled", "dominated", "remembered"
 
@@ -148,6 +149,15 @@ def use_huge_pages():
     own_heap(HUGE_PAGE_BYTES)
 
 
+cdef size_t memo_bytes() except 0:
+    """The memo only saves time, so it leaves most of the free memory to the search."""
+    cdef size_t size = MEMO_BYTES
+    cdef double room = memory_left() / MEMO_ROOM
+    while size > max(room, 8192.0):
+        size //= 2
+    return size
+
+
 cdef class Tree:
     """The empty pattern and its candidates (Algorithm 1). Read-only once it is built.
 
@@ -173,7 +183,7 @@ cdef class Tree:
         read_objective(&w.objective, objective, &store.data)
         self.splits = "split" in plan.forced
         if plan.uses("memo"):
-            start_memo(&self.memo, 8192 if self.splits else MEMO_BYTES)
+            start_memo(&self.memo, 8192 if self.splits else memo_bytes())
         self.root = <Node*>new_struct(sizeof(Node))
         w.rules, w.watch.alarm = &self.rules, &self.alarm
         try:

@@ -253,6 +253,20 @@ print(sorted(map(str, outcomes)))
     assert (done.stdout, done.stderr) == ("['MemoryError', 'True']\n", "")
 
 
+@linux_only
+def test_a_search_that_fits_does_not_fail_for_its_memo():
+    done = python(f"""{RESIDENT}
+import random, resource, sumu
+rng = random.Random(0)
+db = sumu.SequenceDatabase.from_lists([rng.choices(range(4), k=14) for _ in range(400)])
+expected = list(sumu.mine(db, 20, top_k=5, variant="pes", threads=1))
+resource.setrlimit(resource.RLIMIT_AS, (resident("VmSize") + (24 << 20), -1))
+result = sumu.mine(db, 20, top_k=5, threads=1)
+print([p[:2] for p in result] == [p[:2] for p in expected], result.stats["plan"]["memo"]["on"])
+""")
+    assert (done.stdout, done.stderr) == ("True True\n", "")
+
+
 @pytest.mark.core
 @pytest.mark.skipif(not SANITIZED, reason="only the build of `make sanitize` can fail on purpose")
 @pytest.mark.parametrize(

@@ -75,6 +75,7 @@ cdef extern from * nogil:
     # Folds: the logs
     const size_t FOLD_BYTES "(200 << 20)"  # of its table; a larger one would miss every cache
     const size_t MEMO_BYTES "(128 << 20)"  # a power of two; more is seldom looked at again
+    const double MEMO_ROOM "4.0"         # the memo takes at most one part in so many of free memory
     const int FOLD_SAMPLE "16"           # tails that tell which items are nearest
 
     # Closed and maximal patterns: the redundant ones

@@ -35,20 +35,29 @@ cdef struct Memo:
     Shard shards[<int>SHARDS]
 
 
-cdef inline void start_memo(Memo* memo, size_t size) noexcept nogil:
-    cdef int i
-    memo.size = size // (SHARDS * sizeof(Tail))
-    for i in range(<int>SHARDS):
-        monitor_init(&memo.shards[i].monitor)
-        memo.shards[i].end = 1
-
-
 cdef inline void release_memo(Memo* memo) noexcept nogil:
     cdef int i
     for i in range(<int>SHARDS if memo.size else 0):
         monitor_destroy(&memo.shards[i].monitor)
         release(&memo.shards[i].ring)
         release(&memo.shards[i].index)
+    memo.size = 0
+
+
+cdef inline int start_memo(Memo* memo, size_t size) except -1:
+    """Take `size` bytes, a power of two. A search needs no memo, so if that fails it has none."""
+    cdef int i
+    memo.size = size // (SHARDS * sizeof(Tail))
+    for i in range(<int>SHARDS):
+        monitor_init(&memo.shards[i].monitor)
+        memo.shards[i].end = 1
+    try:
+        for i in range(<int>SHARDS):
+            reserve_zeroed(&memo.shards[i].index, memo.size // 16, sizeof(uint64_t))
+            reserve(&memo.shards[i].ring, memo.size, sizeof(Tail))
+    except MemoryError:
+        release_memo(memo)
+    return 0
 
 
 cdef inline Note* note_at(const Memo* memo, const Shard* shard, uint64_t place) noexcept nogil:
@@ -73,7 +82,7 @@ cdef inline bint same_tails(const Tail* own, const Tail* other, index_t count,
 
 
 cdef inline double look_up(Memo* memo, Tails* tails, index_t count, index_t room,
-                           Tail* sums) except? -1 nogil:
+                           Tail* sums) noexcept nogil:
     """The headroom that is known for such a node. `tails.note` gets its note, perhaps a new one."""
     cdef uint64_t hash = mixed(0, room), place, size = NOTE_SIZE + count
     cdef index_t i
@@ -87,26 +96,22 @@ cdef inline double look_up(Memo* memo, Tails* tails, index_t count, index_t room
     cdef uint64_t* listed
     cdef Note* note
     lock(&shard.monitor)
-    try:
-        if shard.ring == NULL:
-            reserve_zeroed(&shard.index, memo.size // 16, sizeof(uint64_t))
-            reserve(&shard.ring, memo.size, sizeof(Tail))
-        listed = &shard.index[hash >> 16 & (memo.size // 16 - 1)]
-        place = listed[0] >> TAG_BITS if listed[0] & ((1 << TAG_BITS) - 1) == tag else 0
+    listed = &shard.index[hash >> 16 & (memo.size // 16 - 1)]
+    place = listed[0] >> TAG_BITS if listed[0] & ((1 << TAG_BITS) - 1) == tag else 0
+    note = note_at(memo, shard, place)
+    if not (note != NULL and note.hash == hash and note.count == count and note.room == room
+            and same_tails(tails.tail, <Tail*>note + NOTE_SIZE, count, sums)):
+        place = shard.end
+        if (place & (memo.size - 1)) + size > memo.size:
+            place = (place | (memo.size - 1)) + 1
+        shard.end, listed[0] = place + size, place << TAG_BITS | tag
         note = note_at(memo, shard, place)
-        if not (note != NULL and note.hash == hash and note.count == count and note.room == room
-                and same_tails(tails.tail, <Tail*>note + NOTE_SIZE, count, sums)):
-            place = shard.end
-            if (place & (memo.size - 1)) + size > memo.size:
-                place = (place | (memo.size - 1)) + 1
-            shard.end, listed[0] = place + size, place << TAG_BITS | tag
-            note = note_at(memo, shard, place)
-            note[0] = Note(hash, count, room, -INFINITY)
-            memcpy(<Tail*>note + NOTE_SIZE, tails.tail, count * sizeof(Tail))
-        tails.note = place * SHARDS + number
-        return note.headroom
-    finally:
-        unlock(&shard.monitor)
+        note[0] = Note(hash, count, room, -INFINITY)
+        memcpy(<Tail*>note + NOTE_SIZE, tails.tail, count * sizeof(Tail))
+    tails.note = place * SHARDS + number
+    cdef double headroom = note.headroom
+    unlock(&shard.monitor)
+    return headroom
 
 
 cdef inline void remember(Memo* memo, const Tails* tails) noexcept nogil:
