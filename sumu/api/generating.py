@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sumu.base import limits
 from sumu.base.checks import positive, whole
-from sumu.base.errors import InputError
+from sumu.base.errors import OptionError
 from sumu.base.events import Events
 from sumu.database import SequenceDatabase, build_database
 
@@ -38,7 +38,7 @@ def generate(
         ("the number of events", min(count, 1 << 40) * itemsets * itemset_size, limits.MAX_EVENTS),
     ):
         if not 1 <= value <= most:
-            raise InputError(f"{name} must be from 1 to {most:,}, not {value}")
+            raise OptionError(f"{name} must be from 1 to {most:,}, not {value}")
     arrays = quest(count, items, itemsets, itemset_size, patterns, seed % (1 << 64))
     codes, utilities, itemset_offsets, sequence_offsets = (memoryview(part) for part in arrays)
     return build_database(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import operator
 
-from sumu.base.errors import InputError
+from sumu.base.errors import OptionError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ def whole(name: str, value: Any, least: int = 1) -> int:
             return operator.index(value)
     except TypeError:
         pass
-    raise InputError(f"{name} must be a whole number of at least {least}, not {value!r:.60}")
+    raise OptionError(f"{name} must be a whole number of at least {least}, not {value!r:.60}")
 
 
 def optional_whole(name: str, value: Any) -> int | None:
@@ -36,13 +36,13 @@ def real(value: Any) -> float:
 
 def positive(name: str, value: Any) -> float:
     if not 0 < real(value) < math.inf:
-        raise InputError(f"{name} must be a number above 0, not {value!r:.60}")
+        raise OptionError(f"{name} must be a number above 0, not {value!r:.60}")
     return real(value)
 
 
 def choice(name: str, value: Any, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
-        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r:.60}")
+        raise OptionError(f"{name} must be one of {', '.join(choices)}, not {value!r:.60}")
     return value
 
 
@@ -66,7 +66,7 @@ def minsup_count(minsup: Any, sequences: int) -> int:
             return max(1, math.ceil(count))
         except ValueError:
             pass
-    raise InputError(
+    raise OptionError(
         "minsup must be a count of at least 1 (70), a share above 0 and at most 1 (0.025), "
         f"or a percentage (2.5%), not {minsup!r:.60}"
     )
@@ -87,7 +87,7 @@ def minuo_share(minuo: Any) -> float:
     text = str(minuo).strip() if 0 <= real(minuo) <= 1 or percent else "nan"
     share = real(text[:-1]) / 100 if percent else real(text if "/" not in text else minuo)
     if not 0 <= share <= 1:
-        raise InputError(f"minuo must be a share from 0 to 1 (0.1 or 10%), not {minuo!r:.60}")
+        raise OptionError(f"minuo must be a share from 0 to 1 (0.1 or 10%), not {minuo!r:.60}")
     return share
 
 
@@ -96,7 +96,7 @@ def minutil_amount(minutil: Any, whole_utility: float) -> float:
     percent = isinstance(minutil, str) and minutil.strip().endswith("%")
     number = minutil.strip()[:-1].strip() if percent else minutil
     if not 0 <= real(number) <= (100 if percent else 1e308):
-        raise InputError(
+        raise OptionError(
             "minutil must be a utility of at least 0 (5000) or a percentage of the database's "
             f"(1.2%), not {minutil!r:.60}"
         )

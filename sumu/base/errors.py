@@ -8,6 +8,11 @@ class InputError(ValueError):
     """Data or an option that cannot be used. The message names the place and the cause."""
 
 
+class OptionError(InputError):
+    """An option that cannot be used. The message names options by their keywords, which the command
+    spells as flags, and so it must put any text of the user's in quotes."""
+
+
 class DataWarning(UserWarning):
     """Data that was read, but not quite as it stands."""
 

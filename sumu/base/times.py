@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import namedtuple
 
-from sumu.base.errors import InputError
+from sumu.base.errors import OptionError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ def need_clock(name: str, clock: Clock | str | None) -> Clock:
     """`clock` is None without times, and says why if there are some that cannot be used."""
     if isinstance(clock, Clock):
         return clock
-    raise InputError(
+    raise OptionError(
         f"{clock}, so there are no times for {name}"
         if clock
         else f"{name} needs times, but the data has no times. {NO_TIMES}"
@@ -43,19 +43,19 @@ def duration_ticks(name: str, value: Duration, clock: Clock | str | None, up: bo
 
     amount, has_unit = _duration(value)
     if amount is None or amount < 0:
-        raise InputError(
+        raise OptionError(
             f"{name} must be a duration such as 90s, 30m, 12h, 7d or 2w, or for numeric times a "
             f"number, and not negative; not {value!r:.60}"
         )
     clock = need_clock(name, clock)
     if has_unit and not clock.dated:
-        raise InputError(
+        raise OptionError(
             f"{name} is {value}, but the times are numbers: give a plain number on their scale, "
             f"such as {float(amount):.15g} if they count seconds. If they are dates, say so "
             "with --date-order or --period"
         )
     if clock.dated and not has_unit:
-        raise InputError(
+        raise OptionError(
             f"{name} is {value}, but the times are dates: add a unit (s, m, h, d or w), as in "
             f"{value}d"
         )

@@ -13,6 +13,7 @@ from importlib import import_module
 
 import sumu
 from sumu._core import use_huge_pages
+from sumu.base.errors import OptionError
 from sumu.base.resources import address_space_left
 from sumu.cli.flags import warn_of_repeats
 from sumu.cli.helping import command_parser
@@ -72,8 +73,9 @@ def _leave(number: int, _: object) -> None:
     sys.exit(128 + number)
 
 
-def _show_warning(message: object, *_: object, **__: object) -> None:
-    note(f"warning: {flag_names(str(message))}")
+def _show_warning(message: object, category: type[Warning], *_: object, **__: object) -> None:
+    """A DataWarning is about the data, and any other about the options."""
+    note(f"warning: {message if category is sumu.DataWarning else flag_names(str(message))}")
 
 
 def main(argv: list[str]) -> int:
@@ -107,7 +109,7 @@ def main(argv: list[str]) -> int:
 
 def _report(error: Exception) -> int:
     if isinstance(error, sumu.InputError):
-        note(f"error: {flag_names(str(error))}")
+        note(f"error: {flag_names(str(error)) if isinstance(error, OptionError) else error}")
         return 2
     if isinstance(error, MemoryError):
         said = str(error).startswith("out of memory")

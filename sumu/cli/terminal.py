@@ -43,11 +43,14 @@ def is_closed_pipe(error: OSError) -> bool:
 
 
 def flag_names(message: str) -> str:
-    """A message of the API, with its keywords spelled as flags."""
+    """A message about options, with their keywords spelled as flags. Quoted text is the user's."""
     names = [*MiningOptions._declared, *FileOptions._declared, "itemset_size"]
     compound = "|".join(name for name in names if "_" in name)
     keyword = rf"(?<![^ ])({compound})(?![^ ,.;]|\.\w)"
-    return re.sub(keyword, lambda found: flag_of(found[1]), message)
+    quoted = r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'?|"(?:[^"\\]|\\.)*"?)"""  # a long text is cut short
+    return re.sub(
+        f"{quoted}|{keyword}", lambda found: flag_of(found[1]) if found[1] else found[0], message
+    )
 
 
 class ProgressBar:

@@ -12,7 +12,7 @@ from sumu.base.checks import (
     optional_whole,
     positive,
 )
-from sumu.base.errors import InputError, warn
+from sumu.base.errors import OptionError, warn
 from sumu.base.items import as_item, natural_order
 from sumu.base.notation import items_of, itemsets_of, readable
 from sumu.base.resources import usable_cores
@@ -52,7 +52,7 @@ def limits_of(db: Database, options: MatchOptions) -> Limits:
         fine = need_clock("min_wait", db._clock)._replace(digits=40)
         least, most = (duration_ticks("", d, fine) for d in (options.min_wait, options.max_wait))
         if least > most:
-            raise InputError(
+            raise OptionError(
                 f"min_wait {options.min_wait} is greater than max_wait {options.max_wait}"
             )
     return _binding(limits, db._store.facts) if set(limits) != {None} else limits
@@ -184,19 +184,19 @@ class Query:
         for name, items in ("require", required), ("ends_with", last):
             for item in items:
                 if item in excluded:
-                    raise InputError(f"item {item!r} is in both {name} and exclude")
+                    raise OptionError(f"item {item!r} is in both {name} and exclude")
         if self.max_length and (self.min_length or 1) > self.max_length:
-            raise InputError(
+            raise OptionError(
                 f"min_length {self.min_length} is greater than max_length {self.max_length}"
             )
         if self.max_length and (count := len({*required, *last})) > self.max_length:
-            raise InputError(f"require names {count} items, but max_length is {self.max_length}")
+            raise OptionError(f"require names {count} items, but max_length is {self.max_length}")
         if self.contrast is not None and self.by != "occupancy":
-            raise InputError(
+            raise OptionError(
                 f"a contrast ranks by its difference, so it cannot go with by {self.by}"
             )
         if self.summary and (self.top_k or self.condensed):
-            raise InputError(
+            raise OptionError(
                 "a summary makes its own choice of patterns, and leaves out those that repeat "
                 "others, so it cannot go with top_k, closed or maximal"
             )
@@ -205,15 +205,15 @@ class Query:
 def _group(db: Database, given: object) -> str:
     labels = sorted(set(db._groups or ()), key=natural_order)
     if not labels:
-        raise InputError(
+        raise OptionError(
             "a contrast needs groups: read the data with --group COLUMN or --outcome ITEM, or "
             "pass groups= to from_arrays"
         )
     if str(given) not in labels:
         shown = ", ".join(map(repr, labels[:20])) + ", ..." * (len(labels) > 20)
-        raise InputError(f"contrast names no group: {given!r:.60} is not among {shown}")
+        raise OptionError(f"contrast names no group: {given!r:.60} is not among {shown}")
     if len(labels) == 1:
-        raise InputError(f"all sequences are in the group {labels[0]!r}: there is no contrast")
+        raise OptionError(f"all sequences are in the group {labels[0]!r}: there is no contrast")
     return str(given)
 
 

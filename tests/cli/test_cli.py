@@ -387,3 +387,18 @@ def test_a_progress_bar_on_a_terminal_without_a_size(monkeypatch):
         bar(0.5, 3)
         assert ProgressBar.is_drawn
         bar.clear()
+
+
+@pytest.mark.parametrize(
+    ("header", "flags", "text"),
+    [
+        ("sequence,item", ["--utility-table", "units.txt"], "item time_limit is missing"),
+        ("max_gap,top_k", ["--item", "page"], "columns are: 'max_gap', 'top_k'"),
+        ("sequence,item", ["--require", "a top_k b", "--exclude", "a top_k b"], "'a top_k b'"),
+        ("sequence,item", ["--top-k", 0], "--top-k must be"),
+    ],
+)
+def test_only_options_are_spelled_as_flags(file, header, flags, text):
+    folder = file("a:2\n", "units.txt").parent
+    done = cli("mine", file(f"{header}\n1,time_limit\n", "in.csv"), *flags, cwd=folder)
+    assert (done.returncode, text in done.stderr) == (2, True), done.stderr
