@@ -311,3 +311,10 @@ def test_online_retail():
     result = {p.itemsets: (p.support, round(p.occupancy, 6)) for p in sumu.mine(db, 40, 0.1)}
     assert (len(db), len(result)) == (4339, 9)
     assert result[(("22423", "POST"),)] == (73, 0.104775)
+
+
+def test_a_library_error_that_mentions_a_thread_is_still_about_the_input():
+    from sumu.readers.tables.sheet import explained
+
+    with pytest.raises(sumu.InputError, match=r"in\.csv: .*thread_id"), explained("in.csv"):
+        pa.array(["thread_id"]).cast(pa.int64())

@@ -14,6 +14,7 @@ from sumu.base.errors import DataWarning, InputError
 
 # An Arrow array; or a list, where the values have Python's types and need not all have the same.
 Cells = Any
+NO_THREAD = "Failed to launch worker thread"  # Arrow's words
 
 
 @dataclass
@@ -118,8 +119,7 @@ def explained(problem: str) -> Iterator[None]:
     except (InputError, MemoryError, DataWarning):
         raise
     except (pa.ArrowException, ValueError, ArithmeticError, OSError) as error:
-        if (getattr(error, "errno", None) and getattr(error, "filename", None)) or "thread" in str(
-            error
-        ):
+        is_about_a_file = getattr(error, "errno", None) and getattr(error, "filename", None)
+        if is_about_a_file or NO_THREAD in str(error):  # the input is not at fault
             raise
         raise InputError(f"{problem}: {error}") from None
