@@ -73,7 +73,7 @@ def _binding(limits: Limits, facts: dict[str, Any]) -> Limits:
 def _warn_about_times(db: Database) -> None:
     """Of what a reader found odd, but that matters only once the distance between times does."""
     if "about_times" in db._origin:
-        warn(db._origin.pop("about_times"))
+        warn(db._origin["about_times"])
 
 
 def measures_of(db: Database, given: str | Iterable[str] | None) -> tuple[str, ...]:

@@ -160,6 +160,15 @@ def test_bad_arrays_of_times(times, message):
         sumu.SequenceDatabase.from_arrays([1, 2], [1, 1], [0, 1, 2], [0, 2], times=times)
 
 
+def test_mining_leaves_the_database_as_it_was():
+    db = table([20250131, 20250201])
+    before = pickle.dumps(db)
+    for _ in range(2):
+        with pytest.warns(sumu.DataWarning):
+            sumu.mine(db, 1, 0, max_wait=2)
+    assert pickle.dumps(db) == before
+
+
 def test_sessions_and_dwell():
     clock = ["2025-01-01 10:00", "2025-01-01 10:30", "2025-01-01 11:01", "2025-01-01 11:02"]
     db = table(clock, session_gap="30m", dwell=True)
