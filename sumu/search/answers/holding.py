@@ -25,9 +25,11 @@ def remedy(query: Query) -> str:
         return f"Long patterns need much of it: raise minsup, or {limit} max_length{fewer}"
     if query.condensed:
         return "Condensing holds them all: raise minsup or minuo, or give max_length"
+    if query.finds_minsup:
+        return "Without a minsup they are all held: give minsup, or a higher minuo, or top_k"
     return (
-        "Use sumu.stream, or the command's -o, which need not hold them; or raise minsup or minuo, "
-        "or give top_k"
+        "Use sumu.stream, or write them to a file with no plot or report, so that they need not be "
+        "held; or raise minsup or minuo, or give top_k"
     )
 
 
