@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from sumu.search.backends.run import Run
     from sumu.search.hints import Database
     from sumu.search.objective import Objective
-    from sumu.search.plan import Plan
+    from sumu.search.plan import Path, Plan
 
 PATIENCE = 4.0  # seconds over which the pace of a search is judged
 HOPELESS = 1800.0  # seconds still to go, at that pace
@@ -71,6 +71,7 @@ class Execution:
         self.started, self.deadline = stopwatch.now(), math.inf
         self._counters = {"candidates": 0, "effort": 0}  # of the searches that have ended
         self._run: Run | None = None
+        self.paths: dict[str, Path] = {}  # a path is on if it was on in any search so far
         self.found = 0
         self.progress = 0.0
         self.portion = 0.0, 1.0  # of the whole: where the next search starts, and how much it is
@@ -85,6 +86,7 @@ class Execution:
         self, plan: Plan, objective: Objective, budget: Budget, threshold: Rank = NO_RANK
     ) -> Run:
         objective = plan.in_store(self.db, objective)
+        self.paths = plan.paths | {name: path for name, path in self.paths.items() if path.on}
         return (self.cluster or self.threads).start(plan, objective, budget.deadline, threshold)
 
     def follow(self, run: Run, budget: Budget) -> Generator[Batch]:

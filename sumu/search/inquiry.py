@@ -11,7 +11,7 @@ from sumu.search.advice import SIGNIFICANCE, advice_for_empty, warn_of_lone_sequ
 from sumu.search.execute import Budget, Execution
 from sumu.search.measures import Measurer, first_of
 from sumu.search.objective import thresholds_of
-from sumu.search.plan import plan_of
+from sumu.search.plan import paths_taken, plan_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -164,7 +164,7 @@ class Inquiry:
             "minuo": query.minuo,
             "threads": self._plan.query.threads,
             "options": {"minsup": query.minsup} | query.options,
-            "plan": plan.described(),
+            "plan": paths_taken(self.execution.paths or plan.paths, counters),
             "nodes": {
                 n: count for n, count in counters.items() if n not in ("candidates", "effort")
             },

@@ -49,9 +49,6 @@ class Plan(namedtuple("Plan", "query strategies limits paths kernel forced")):
     def uses(self, name: str) -> bool:
         return bool(self.paths[name].on)
 
-    def described(self) -> dict[str, Any]:
-        return {name: path._asdict() for name, path in self.paths.items()}
-
     def store(self, db: Database) -> Store:
         return _merging(db, self.query).store() if self.uses("merging") else db._store
 
@@ -73,6 +70,18 @@ class Plan(namedtuple("Plan", "query strategies limits paths kernel forced")):
         """It serves every search of this plan."""
         thresholds = self.in_store(db, thresholds_of(db, self.query))
         return _core.Tree(self.store(db), self, thresholds, seconds)
+
+
+def paths_taken(paths: dict[str, Path], nodes: dict[str, int]) -> dict[str, Any]:
+    """The plan as it ran. The engine may find no node that suits a layout which the plan allows."""
+    layouts = {name: name for name in ("fold", "masks", "lanes", "grid")}
+    layouts |= {"suffixes": "fold", "memo": "fold"}
+    unused = {
+        name: Path(False, f"it was allowed, but no node was built in the {layout} layout")
+        for name, layout in layouts.items()
+        if paths[name].on and not nodes.get(layout)
+    }
+    return {name: path._asdict() for name, path in (paths | unused).items()}
 
 
 def needs_only_presence(query: Query) -> bool:

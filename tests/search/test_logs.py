@@ -57,7 +57,6 @@ def test_a_fold_against_the_reference(answer, sequences, options, kernel, splits
     with switches(kernel, "fold" + ",split" * splits):
         result = sumu.mine(from_lists(sequences), minsup, float(minuo), threads=2, **options)
     assert_same(result, reference.mine(sequences, minsup, minuo, **options))
-    assert result.stats["plan"]["fold"]["on"]
     if len(result) and "prefix" not in options:
         assert result.stats["nodes"]["fold"] > 0
 
@@ -176,6 +175,16 @@ def test_wherever_time_runs_out_a_complete_answer_is_exact(monkeypatch, options,
         if next(ticks) <= last:
             break
     assert outcomes == {False, True}
+
+
+@pytest.mark.parametrize("options", [{"by": "support"}, {"max_length": 1}, {}], ids=str)
+def test_the_plan_that_is_reported_is_the_one_that_ran(options):
+    rng = random.Random(0)
+    db = from_lists([[*rng.choices("abcd", k=8), f"rare{n}"] for n in range(2000)])
+    stats = sumu.mine(db, 1 if options else 50, top_k=20, **options).stats
+    for layout in ("fold", "masks", "lanes", "grid"):
+        assert stats["plan"][layout]["on"] == (stats["nodes"][layout] > 0)
+    assert stats["plan"]["fold"]["on"] == ("max_length" not in options)
 
 
 def test_the_plan_says_why():
