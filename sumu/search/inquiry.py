@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from sumu.base.hints import Batch, Chunk, Columns
     from sumu.search.answers.answer import Answer
     from sumu.search.hints import Database
+    from sumu.search.plan import Plan
     from sumu.search.query import Query
 
 MEASURING_GRACE = 0.8  # seconds by which measures may overrun the time limit
@@ -53,9 +54,13 @@ class Inquiry:
         warn_of_lone_sequences(db, query)
 
     @property
-    def query(self) -> Query:
+    def plan(self) -> Plan:
         """With the minsup that was found, if it was to be."""
-        return (self.answer.plan if self.answer else self._plan).query  # type: ignore[no-any-return]
+        return self.answer.plan if self.answer else self._plan
+
+    @property
+    def query(self) -> Query:
+        return self.plan.query  # type: ignore[no-any-return]
 
     @property
     def streams(self) -> bool:
@@ -69,7 +74,7 @@ class Inquiry:
             from array import array
 
             columns["coverage"] = array("d")
-        return self.measurer.measured((join_batches([]), columns), self.query, math.inf)
+        return self.measurer.measured((join_batches([]), columns), self.plan, math.inf)
 
     def chunks(self) -> Generator[Chunk]:
         execution = self.execution
@@ -134,7 +139,7 @@ class Inquiry:
             chunk = first_of(chunk, count)
         if query.is_ranked or not query.finds_minsup:  # or `Lowest` has measured it
             deadline = max(deadline, stopwatch.now()) if query.is_ranked else deadline
-            chunk = self.measurer.measured(chunk, query, deadline + MEASURING_GRACE)
+            chunk = self.measurer.measured(chunk, self.plan, deadline + MEASURING_GRACE)
         if batch_size(chunk[0]) < count:
             self.stopped_by = "time_limit"
         self.patterns, self._p = self.patterns + batch_size(chunk[0]), chunk[1].get("p", [])
@@ -150,7 +155,7 @@ class Inquiry:
             self.rescued, self.patterns = (best[0][:4], best[1]), batch_size(best[0])
 
     def stats(self) -> dict[str, Any]:
-        plan, counters = self.answer.plan if self.answer else self._plan, self.execution.counters
+        plan, counters = self.plan, self.execution.counters
         query = plan.query
         stats: dict[str, Any] = {
             "patterns": self.patterns,

@@ -4,6 +4,7 @@ import functools
 import itertools
 import random
 from collections import Counter
+from unittest import mock
 
 import pytest
 import reference
@@ -22,6 +23,8 @@ from support import (
 
 import sumu
 from sumu.base import stopwatch
+from sumu.base.encoding import batch_size
+from sumu.engine.given._scoring import Scorer
 from sumu.search.answers import top_k
 
 pytestmark = [pytest.mark.core, pytest.mark.filterwarnings("ignore:.*does not occur in the data")]
@@ -90,6 +93,32 @@ def test_dominated_leaders_are_recovered(monkeypatch, options, spare):
         result = sumu.mine(from_lists(sequences), 5, **options)
     assert_same(result, reference.mine(sequences, 5, **options))
     assert result.stats["nodes"]["dominated"] > 0
+
+
+@pytest.mark.parametrize(
+    ("options", "path"),
+    [
+        ({}, "fold"),
+        ({"minutil": 300}, "fold"),
+        ({"measures": "lift,utility"}, "merging"),
+        ({"max_gap": 2}, "merging"),
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("counts", [False, True])
+def test_groups_are_counted_on_merged_sequences(options, path, counts):
+    db = event_log(4, 600, counts=counts)
+    result = sumu.mine(db, 25, 0.2, **options)
+    given = {name: options[name] for name in options.keys() & {"measures", "max_gap"}}
+    scored = sumu.score(db, result, **given)
+    assert len(result) > 50
+    assert result.stats["plan"][path]["on"]
+    for name in scored.columns:
+        assert result[name] == pytest.approx(scored[name], rel=1e-12)
+    with mock.patch("sumu.engine.given._scoring.Scorer", wraps=Scorer) as scorer:
+        sumu.mine(db, 25, 0.2, **options)
+    unmerged = [call for call in scorer.call_args_list if call.args[0] is db._index]
+    assert not any(batch_size(call.args[1]) for call in unmerged)
 
 
 def test_a_long_sum_in_a_fold_keeps_a_tie():

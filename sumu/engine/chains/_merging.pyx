@@ -17,6 +17,7 @@ cdef struct Likeness:
     # What must be equal, beside the items and itemsets.
     const Sequences* data
     bint waits, utilities
+    const index_t* group     # by sequence; NULL if sequences of any groups may merge
 
 
 cdef uint64_t hash_of(const Likeness* like, index_t s) noexcept nogil:
@@ -24,6 +25,8 @@ cdef uint64_t hash_of(const Likeness* like, index_t s) noexcept nogil:
     cdef uint64_t bits = 0, hash = data.first_itemset[s + 1] - data.first_itemset[s]
     cdef bint has_itemsets = data.events > data.itemsets
     cdef index_t i
+    if like.group != NULL:
+        hash += <uint64_t>like.group[s] << 32
     for i in range(data.first_event[data.first_itemset[s]],
                    data.first_event[data.first_itemset[s + 1]]):
         if like.utilities:
@@ -40,7 +43,8 @@ cdef bint are_equal(const Likeness* like, index_t one, index_t other) noexcept n
     cdef const Sequences* data = like.data
     cdef index_t j, a = data.first_itemset[one], b = data.first_itemset[other]
     cdef index_t itemsets = data.first_itemset[one + 1] - a
-    if itemsets != data.first_itemset[other + 1] - b:
+    if itemsets != data.first_itemset[other + 1] - b or (
+            like.group != NULL and like.group[one] != like.group[other]):
         return False
     for j in range(itemsets):
         if (data.first_event[a + j + 1] - data.first_event[a]
@@ -87,10 +91,16 @@ cdef class Merging:
     cdef array numbers
     cdef readonly index_t events
 
-    def __cinit__(self, Store store not None, bint waits, bint utilities):
+    def __cinit__(self, Store store not None, bint waits, bint utilities,
+                  const index_t[::1] groups=None):
+        if groups is not None and groups.shape[0] != store.data.count:
+            raise ValueError("each sequence needs a group")
         self.original, self.numbers = store, zeros("i", store.data.count)
-        self.like = Likeness(&store.data, waits and store.data.time != NULL, utilities)
+        self.like = Likeness(&store.data, waits and store.data.time != NULL, utilities, NULL)
+        if groups is not None and store.data.count:
+            self.like.group = &groups[0]
         self.events = number_distinct(<index_t*>self.numbers.data.as_ints, &self.like)
+        self.like.group = NULL  # the array is the caller's
 
     def store(self):
         with cython.critical_section(self):

@@ -75,7 +75,7 @@ class Lowest(Answer):
         if is_exact or is_needed:
             chunk = answer.so_far()
             if not query.is_ranked:
-                measured = self.measurer.measured(chunk, query, budget.deadline)
+                measured = self.measurer.measured(chunk, plan, budget.deadline)
                 is_exact &= batch_size(measured[0]) == batch_size(chunk[0])
                 chunk, finished = measured, is_exact
             if (is_exact or is_needed) and self._is_better(chunk, finished):
