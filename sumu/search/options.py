@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
     from sumu.base.hints import Duration, Item, PatternLike, Threshold
 
-MEASURES = ("utility", "confidence", "lift", "occurrences", "duration", "shares")
+MEASURES = ("utility", "confidence", "lift", "item_lift", "occurrences", "duration", "shares")
 RANKINGS = ("occupancy", "utility", "support")
 
 # fmt: off

@@ -71,7 +71,7 @@ def test_measures_against_the_reference(timed, limits):
     sequences, times = timed
     groups = ["xy"[number % 2] for number in range(len(sequences))]
     db = with_times(*timed, groups)
-    found = sumu.mine(db, 1, 0, measures=MEASURES, **limits)
+    found = sumu.mine(db, 1, 0, measures=[*MEASURES, "item_lift"], **limits)
     known, spans = reference.shares(sequences, times=times, **limits), defaultdict(list)
     for s, sequence in enumerate(sequences):
         for pattern, at, _ in reference.all_matches(sequence, times=times[s], **limits):
@@ -94,6 +94,8 @@ def test_measures_against_the_reference(timed, limits):
             ),
             "confidence": confidence,
             "lift": confidence * len(sequences) / len(known[pattern[-1:]]),
+            "item_lift": Fraction(support * len(sequences), len(known[((pattern[-1][-1],),)]))
+            / len(known.get(tuple(filter(None, (*pattern[:-1], pattern[-1][:-1]))), sequences)),
             "occurrences": sum(occurrences(pattern, s) for s in shares),
             "duration": median(match.times[-1] - match.times[0] for match in matches),
             "support[x]": len(in_x),

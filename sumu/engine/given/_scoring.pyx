@@ -37,6 +37,7 @@ cdef struct Outputs:
     double* utility
     double* confidence
     double* lift
+    double* item_lift
     double* duration
 
 
@@ -189,6 +190,12 @@ cdef class Scorer:
             out.confidence[i] = confidence
         if out.lift != NULL and chain.support:
             out.lift[i] = confidence * self.index.empty.support / self.last_itemset_support()
+        if out.item_lift != NULL and chain.support:
+            out.item_lift[i] = (
+                <double>chain.support / self.chain_at(self.depth - 1).support
+                * self.index.empty.support
+                / self.index.singles[self.steps[self.depth - 1] & ITEM_BITS].support
+                if self.depth > 1 else 1)
         if out.occurrences != NULL:
             out.occurrences[i] = count_occurrences(chain, stage.starts, &self.index.rows)
         if out.duration != NULL:
@@ -284,4 +291,4 @@ cdef Outputs outputs_of(dict columns):
         <int64_t*>data_of(columns["support"]), <int64_t*>data_of(columns.get("occurrences")),
         <double*>data_of(columns["occupancy"]), <double*>data_of(columns.get("utility")),
         <double*>data_of(columns.get("confidence")), <double*>data_of(columns.get("lift")),
-        <double*>data_of(columns.get("duration")))
+        <double*>data_of(columns.get("item_lift")), <double*>data_of(columns.get("duration")))
