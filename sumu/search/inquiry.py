@@ -140,7 +140,7 @@ class Inquiry:
         if query.is_ranked or not query.finds_minsup:  # or `Lowest` has measured it
             deadline = max(deadline, stopwatch.now()) if query.is_ranked else deadline
             chunk = self.measurer.measured(chunk, self.plan, deadline + MEASURING_GRACE)
-        if batch_size(chunk[0]) < count:
+        if batch_size(chunk[0]) < count or self.measurer.was_hurried:
             self.stopped_by = "time_limit"
         self.patterns, self._p = self.patterns + batch_size(chunk[0]), chunk[1].get("p", [])
         return chunk
@@ -150,7 +150,7 @@ class Inquiry:
             return
         best, self.patterns = self.answer.so_far(), 0
         self.rescued = self._finished(best, stopwatch.now() + RESCUE_SECONDS)
-        if self.stopped_by == "time_limit":
+        if self.patterns < min(batch_size(best[0]), self.query.max_patterns or math.inf):
             warn("the further columns would take too long, so they are left out", RuntimeWarning)
             self.rescued, self.patterns = (best[0][:4], best[1]), batch_size(best[0])
 

@@ -39,6 +39,7 @@ class Measurer:
         self.groups = array("i", map(numbers.__getitem__, db._groups)) if db._groups else None
         self.row_bytes = 8 * (len(measures) + 2 * len(self.labels)) + 300 * ("shares" in measures)
 
+        self.was_hurried = False  # whether a deadline made a p larger than it need be
         self._merged: tuple[Index, array[int] | None] | None = None
         self._folded: tuple[int, FoldedGroups] | None = None
 
@@ -63,7 +64,8 @@ class Measurer:
             from sumu.search.significance import contrast_columns
 
             batch, inside = (*batch[:3], occupancy.tobytes()), more[f"support[{query.contrast}]"]
-            columns = contrast_columns(self.db, query, support, inside) | columns
+            tested, was_hurried = contrast_columns(self.db, query, batch, inside, deadline)
+            columns, self.was_hurried = tested | columns, self.was_hurried or was_hurried
         return batch, columns | more
 
     def _folded_groups(self, plan: Plan) -> FoldedGroups | None:

@@ -1,8 +1,11 @@
 """Utility, support, contrasts and counts, with every other option, against the reference."""
 
+import io
 import math
 import random
+import warnings
 from fractions import Fraction
+from types import SimpleNamespace
 
 import pytest
 import reference
@@ -22,6 +25,9 @@ from support import (
 )
 
 import sumu
+from sumu.search import significance
+from sumu.search.options import SearchOptions
+from sumu.search.query import Query
 
 pytestmark = [pytest.mark.core, pytest.mark.filterwarnings("ignore:.*does not occur in the data")]
 from_lists = sumu.SequenceDatabase.from_lists
@@ -228,6 +234,59 @@ def test_labels_dealt_at_random_are_seldom_significant():
     assert len(runs) >= 80
     assert sum(result.p.min() <= 0.05 for result in runs) <= 5
     assert "None is significant" in repr(runs[0])
+
+
+def cut_at_quit(paths):
+    text = "\n".join(map(" ".join, paths))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # some start with the outcome
+        return sumu.read(io.BytesIO(text.encode()), format="lines", outcome="quit")
+
+
+def test_an_outcome_that_is_a_coin_toss_at_each_step_has_no_forerunner():
+    def visits(rng):
+        sizes = (rng.choice([1, rng.randint(2, 20)]) for _ in range(2000))
+        return [rng.choices([*"abcdef", "quit"], [5] * 6 + [1], k=size) for size in sizes]
+
+    runs = [sumu.mine(cut_at_quit(visits(random.Random(n))), 20, contrast="yes") for n in range(8)]
+    assert min(result.difference.max() for result in runs) > 0.1  # Fisher's test would be sure
+    assert sum(result.p.min() <= 0.05 for result in runs) <= 1
+
+
+@pytest.mark.parametrize("group", ["yes", "no"])
+def test_p_under_an_outcome_is_that_of_a_log_rank_test(group):
+    from scipy.stats import norm
+
+    rng, paths = random.Random(1), []
+    for _ in range(400):
+        paths.append(["start"])
+        while len(paths[-1]) < 9 and paths[-1][-1] != "quit":
+            risk = 0.1 if ("a" in paths[-1]) == (group == "no") else 0.3
+            paths[-1].append("quit" if rng.random() < risk else rng.choice("abc"))
+    excess = variance = 0
+    for step in range(1, 9):
+        at_risk = [("a" in path[:step], path[step] == "quit") for path in paths if len(path) > step]
+        n, (exposed, outcomes) = len(at_risk), map(sum, zip(*at_risk, strict=True))
+        excess += at_risk.count((True, True)) - outcomes * exposed / n
+        variance += outcomes * exposed / n * (1 - exposed / n)
+    log_rank = significance.LogRank(
+        db := cut_at_quit(paths), Query(db, SearchOptions(1, contrast=group))
+    )
+    scored = sumu.score(db, ["a"])
+    (log_q,) = log_rank.log_chances(scored._batch, scored.support)
+    assert math.exp(log_q) == pytest.approx(norm.sf(abs(excess) / math.sqrt(variance)), rel=1e-9)
+    assert log_q < -5
+
+
+def test_a_deadline_makes_p_more_cautious_and_the_result_incomplete(monkeypatch):
+    sequences = log_sequences(3, 200)
+    db = labelled(sequences, ["ab"[len(own) > 5] for own in sequences])
+    whole = sumu.mine(db, 2, contrast="b", top_k=9, time_limit=100)
+    late = SimpleNamespace(left=lambda deadline: -1)
+    monkeypatch.setattr(significance, "stopwatch", late)
+    hurried = sumu.mine(db, 2, contrast="b", top_k=9, time_limit=100)
+    assert (list(hurried), whole.complete, hurried.complete) == (list(whole), True, False)
+    assert (hurried.p > whole.p).all()
 
 
 def test_a_rare_planted_difference_is_found():

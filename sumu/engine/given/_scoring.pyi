@@ -14,6 +14,7 @@ class Scorer:
     entries: array[int]
     rows: array[int]
     shares: array[float]
+    ends: array[int]
     def __init__(
         self,
         index: Index,

@@ -47,7 +47,8 @@ cdef class Scorer:
     `columns` has the support, the occupancy and each of the `measures`, with durations in ticks.
     `groups` gives each sequence a number below `group_count`; `group_support` and
     `group_occupancy` are then [group][pattern]. With `by_sequence`, `rows` and `shares` list each
-    pattern's sequences, and its share of each; `entries` says how many those are. The measures
+    pattern's sequences, and its share of each; `ends` has the number of the itemset in which its
+    first match there ends, from 0; and `entries` says how many those are. The measures
     "shares" and "waits" go to `by_itemset`, with a number for each itemset of each
     pattern. Given a `total` of an objective, the column "utility" has that.
     """
@@ -66,7 +67,7 @@ cdef class Scorer:
     cdef double* waits       # [itemset][entry]
     cdef Total utility
     cdef readonly dict columns, by_itemset
-    cdef readonly array group_support, group_occupancy, rows, shares, entries
+    cdef readonly array group_support, group_occupancy, rows, shares, ends, entries
     cdef readonly size_t count
 
     def __cinit__(self, Index index not None, tuple batch not None, limits, measures=(),
@@ -96,6 +97,7 @@ cdef class Scorer:
         self.group_support = zeros("q", group_count * patterns.count)
         self.group_occupancy = zeros("d", group_count * patterns.count)
         self.rows, self.shares, self.entries = zeros("i", 0), zeros("d", 0), zeros("q", 0)
+        self.ends = zeros("i", 0)
         reserve(&self.values, 2 * <size_t>index.rows.count, sizeof(double))
         reserve(&self.copies, 2 * <size_t>index.rows.count, sizeof(index_t))
         if "utility" in measures:
@@ -272,6 +274,9 @@ cdef class Scorer:
         cdef index_t entry
         for entry in range(chain.entries):
             self.values[entry] = best_uo(chain, entry)
+            self.copies[entry] = self.index.itemset_at(chain.row[entry],
+                                                       chain.at[chain.first[entry]])
+        self.ends.frombytes(as_bytes(self.copies, chain.entries, sizeof(index_t)))
         self.rows.frombytes(as_bytes(chain.row, chain.entries, sizeof(index_t)))
         self.shares.frombytes(as_bytes(self.values, chain.entries, sizeof(double)))
         self.entries.append(chain.entries)
