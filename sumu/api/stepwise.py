@@ -16,6 +16,7 @@ from sumu.base.times import need_clock
 from sumu.database import checked_database
 from sumu.patterns import Patterns
 from sumu.readers.lists import listed_patterns
+from sumu.search.cautions import Cautions
 from sumu.search.options import MatchOptions, ScoreOptions
 from sumu.search.query import limits_of, measures_of
 
@@ -58,7 +59,9 @@ def score(
         if re.search(r"[<>(){}\[\]]|=>", str(item)):  # a pattern in another notation, it seems
             warn(f"the item {db._vocabulary.absence(item)}. Write a pattern as {{a, b}} -> {{c}}")
             break
-    columns = Measurer(db, limits_of(db, options), measures_of(db, options.measures)).columns(batch)
+    limits = limits_of(db, options)
+    columns = Measurer(db, limits, measures_of(db, options.measures)).columns(batch)
+    Cautions(db, limits, vocabulary.labels).look_at((batch, columns))
     support, occupancy = (columns.pop(name).tobytes() for name in ("support", "occupancy"))
     return Patterns((batch[0], batch[1], support, occupancy), vocabulary, None, columns, True)
 

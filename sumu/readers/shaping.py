@@ -131,6 +131,7 @@ def _cut_sessions(events: Events, gap: Duration) -> None:
     cuts = np.flatnonzero(_waits(events) > longest) + 1
     counts = np.diff(np.searchsorted(cuts, offsets)) + 1
     ids = range(len(events)) if events.sequence_ids is None else events.sequence_ids
+    events.origin["has_sessions"] = len(cuts) > 0
     events.sequence_offsets = np.sort(np.concatenate([offsets, cuts]))
     events.sequence_ids = [
         f"{name}/{number}"

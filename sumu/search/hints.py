@@ -1,5 +1,6 @@
 """What a search needs of a database, which hands over to it. Imported only by type checkers."""
 
+from collections.abc import Sequence
 from typing import Any, Protocol
 
 from sumu.base.hints import Array, Floats
@@ -23,6 +24,8 @@ class Database(Protocol):
     def _mergings(self) -> dict[Any, Any]: ...
     @property
     def _whole_utility(self) -> float: ...
+    @property
+    def sequence_ids(self) -> Sequence[Any]: ...
     @property
     def utilities(self) -> Floats: ...
     @property

@@ -8,6 +8,7 @@ from sumu.base import stopwatch
 from sumu.base.encoding import batch_size, join_batches
 from sumu.base.errors import warn
 from sumu.search.advice import SIGNIFICANCE, advice_for_empty, warn_of_lone_sequences
+from sumu.search.cautions import Cautions
 from sumu.search.execute import Budget, Execution
 from sumu.search.measures import Measurer, first_of
 from sumu.search.objective import thresholds_of
@@ -44,6 +45,7 @@ class Inquiry:
         self.db, self.effort, self.lowest = db, effort, lowest
         self._plan, self.execution = plan_of(db, query), Execution(db, client, progress)
         self.measurer = Measurer(db, query.limits, query.measures)
+        self.cautions = Cautions(db, query.limits, db._vocabulary.labels)
         self.answer: Answer | None = None
         self.patterns = 0
         self.seconds = 0.0
@@ -86,6 +88,7 @@ class Inquiry:
             for chunk in found:
                 chunk = self._finished(chunk, budget.deadline)
                 if batch_size(chunk[0]):
+                    self.cautions.look_at(chunk)
                     yield chunk
                 if self.stopped_by != "reader":
                     return
@@ -176,6 +179,8 @@ class Inquiry:
         }
         if query.contrast is not None:
             stats["insignificant"] = [i for i, p in enumerate(self._p, 1) if p > SIGNIFICANCE]
+        if self.cautions.said:
+            stats["cautions"] = list(self.cautions.said.values())
         if query.minutil is not None:
             stats["minutil"] = query.minutil
         if self.stopped_by == "reader" and self.execution.kth is not None:

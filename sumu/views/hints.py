@@ -1,6 +1,6 @@
 """What the views need of a result, which hands over to them. Imported only by type checkers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any, Protocol
 
 from sumu.base.hints import Array, Batch, Columns, Floats, Ints, Itemsets
@@ -18,8 +18,6 @@ class Row(Protocol):
 
 
 class Shown(Database, Protocol):
-    @property
-    def sequence_ids(self) -> Sequence[Any]: ...
     @property
     def times(self) -> Array | None: ...
 

@@ -80,6 +80,7 @@ function drawHeader() {
     ? "It is not known whether the run was complete: its file does not say."
     : stats.complete ? "The run was complete."
     : `The run is incomplete: ${causes[stats.stopped_by] ?? "it was stopped early"}. Each figure is exact, but other patterns may be missing.`;
+  byId("cautions").append(...(stats.cautions ?? []).map((text) => el("p", { class: "status warn" }, `${text[0].toUpperCase()}${text.slice(1)}.`)));
   const o = options, sequences = stats.sequences ?? page.data?.sequences;
   const rules = {
     minsup: (v) => `is in at least ${counted(v, "sequence")}`,
@@ -258,6 +259,7 @@ function drawGroups() {
   byId("groups").hidden = isContrast || groups.length < 2;
   if (calm.length < tested.size) {
     list.append(quiet("Short patterns that are commoner in a group than outside it, by more than chance. Each p is corrected for all the patterns and groups that were tried. A contrast is no cause."));
+    if (origin.has_sessions) list.append(el("p", { class: "status warn" }, "The visits that were cut from one sequence are not independent, but p counts each as new evidence, and so can be far too small."));
   }
   for (const [label, rows] of page.contrasts.filter(([, found]) => found.length)) {
     const header = ["in it", "outside", "p"];

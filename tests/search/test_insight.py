@@ -58,6 +58,31 @@ def test_worked_measures_and_groups():
         sumu.mine(orders(), 2, 0).sort("lift")
 
 
+def test_the_lift_of_a_basket_points_to_item_lift():
+    db = sumu.SequenceDatabase.from_lists([[["a", "b"]]] * 5 + [["a"]] * 5 + [["c"]] * 90)
+    with pytest.warns(RuntimeWarning, match=r"'\{a, b\}', is 1 by definition.* item_lift"):
+        assert sumu.mine(db, 5, 0, min_length=2, measures="lift").lift.tolist() == [1]
+    both = sumu.mine(db, 5, 0, measures="lift,item_lift")
+    assert both.item_lift.tolist() == pytest.approx([1, 10, 1, 1])
+    assert "cautions" not in both.stats
+
+
+@pytest.mark.parametrize("options", [{"top_k": 2}, {"summary": 2}, {"minutil": 10}], ids=str)
+def test_a_utility_that_is_mostly_one_sequence_names_it(options):
+    sequences, ids = [[{"a": 1000}]] + [[{"a": 1}, {"b": 9}]] * 200, ["whale", *range(200)]
+    db = sumu.SequenceDatabase.from_lists(sequences, sequence_ids=ids)
+    with pytest.warns(RuntimeWarning, match=r"'whale', gives 83% of the utility of '\{a\}'"):
+        assert len(sumu.mine(db, 5, by="utility", max_length=1, **options).stats["cautions"]) == 1
+    copies = sumu.SequenceDatabase.from_lists(sequences[:2], counts=[2, 200])
+    assert "cautions" not in sumu.mine(copies, 5, by="utility", **options).stats
+
+
+def test_a_contrast_of_visits_says_that_they_are_not_independent():
+    with pytest.warns(RuntimeWarning, match="not independent"):
+        sumu.mine(orders(group="land", session_gap=1), 1, contrast="N")
+    assert "cautions" not in sumu.mine(orders(group="land", session_gap=9), 1, contrast="N").stats
+
+
 def test_a_worked_summary():
     found = sumu.mine(orders(), 2, summary=5)
     assert list(map(str, found)) == ["{c}", "{a} -> {b}"]
