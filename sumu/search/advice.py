@@ -85,10 +85,21 @@ def warn_of_lone_sequences(db: Database, query: Query) -> None:
             return
 
 
-def significance_note(stats: dict[str, Any]) -> str:
-    """For a contrast with some rows whose p is too high. They count from 1."""
-    rows = stats["insignificant"]
-    if len(rows) == stats["patterns"]:
-        return f"None is significant: each p is above {SIGNIFICANCE}, so all could be chance."
-    shown = ", ".join(map(str, rows[:20])) + ", ..." * (len(rows) > 20)
-    return f"Not significant (p above {SIGNIFICANCE}): row{'s' * (len(rows) > 1)} {shown}."
+def contrast_notes(stats: dict[str, Any]) -> list[str]:
+    """What a reader must know about some rows of a contrast. They count from 1."""
+
+    def listed(rows: list[int]) -> str:
+        shown = ", ".join(map(str, rows[:20])) + ", ..." * (len(rows) > 20)
+        return f"row{'s' * (len(rows) > 1)} {shown}"
+
+    weak, notes = stats.get("insignificant"), []
+    if weak and len(weak) == stats["patterns"]:
+        notes = [f"None is significant: each p is above {SIGNIFICANCE}, so all could be chance."]
+    elif weak:
+        notes = [f"Not significant (p above {SIGNIFICANCE}): {listed(weak)}."]
+    if rows := stats.get("not_commoner"):
+        notes.append(
+            f"Not commoner in the group overall: {listed(rows)}. Such a pattern favours the group "
+            "only among the sequences that have none of the patterns above it."
+        )
+    return notes

@@ -52,7 +52,7 @@ class Inquiry:
         self.stopped_by: str | None = "reader"
         self.rescued: Chunk | None = None  # after Ctrl-C, the best patterns so far
         self._complete = False
-        self._p: list[float] = []
+        self._columns: Columns = {}  # of the latest chunk
         warn_of_lone_sequences(db, query)
 
     @property
@@ -145,7 +145,7 @@ class Inquiry:
             chunk = self.measurer.measured(chunk, self.plan, deadline + MEASURING_GRACE)
         if batch_size(chunk[0]) < count or self.measurer.was_hurried:
             self.stopped_by = "time_limit"
-        self.patterns, self._p = self.patterns + batch_size(chunk[0]), chunk[1].get("p", [])
+        self.patterns, self._columns = self.patterns + batch_size(chunk[0]), chunk[1]
         return chunk
 
     def _rescue(self) -> None:
@@ -178,7 +178,9 @@ class Inquiry:
             },
         }
         if query.contrast is not None:
-            stats["insignificant"] = [i for i, p in enumerate(self._p, 1) if p > SIGNIFICANCE]
+            ps, differences = (self._columns.get(name, ()) for name in ("p", "difference"))
+            stats["insignificant"] = [i for i, p in enumerate(ps, 1) if p > SIGNIFICANCE]
+            stats["not_commoner"] = [i for i, d in enumerate(differences, 1) if d <= 0]
         if self.cautions.said:
             stats["cautions"] = list(self.cautions.said.values())
         if query.minutil is not None:

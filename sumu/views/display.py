@@ -8,7 +8,7 @@ from html import escape
 from typing import TYPE_CHECKING, Any
 
 from sumu.base.notation import readable_item
-from sumu.search.advice import SIGNIFICANCE, significance_note
+from sumu.search.advice import SIGNIFICANCE, contrast_notes
 from sumu.views.ranking import shown_first, title
 
 if TYPE_CHECKING:
@@ -100,8 +100,8 @@ def _caption(patterns: Result, shown: int) -> str:
     if len(patterns) > shown:
         return f"{caption}; the {'first' if patterns._is_ordered else 'best'} {shown}. {REST}"
     stats = patterns.stats
-    is_whole = stats.get("insignificant") and stats["patterns"] == len(patterns)
-    advice = significance_note(stats) if is_whole else stats.get("advice")
+    notes = contrast_notes(stats) if stats.get("patterns") == len(patterns) else []
+    advice = " ".join(notes) or stats.get("advice")
     return f"{caption}. {advice}" if advice else caption
 
 

@@ -166,12 +166,14 @@ function drawSummary() {
     const node = choice(el("li", {}, el("span", { class: "quiet" }, `${i + 1}`), steps(row, !isContrast),
       el("div", { class: "quiet" }, bar(before, coverage - before), pickFigures(row, coverage))), row);
     node.classList.toggle("weak", valueOf(row, "p") > SIGNIFICANCE);
-    node.hidden = i > 0 && coverage - before < Math.min(LEAST_GAIN, total / 20);
+    const isRarer = valueOf(row, "difference") <= 0;
+    if (isRarer) node.append(el("p", { class: "quiet note" }, "It is not commoner in the group overall. It favours the group only among the sequences that have none of the patterns above it."));
+    node.hidden = isRarer || i > 0 && coverage - before < Math.min(LEAST_GAIN, total / 20);
     return node;
   });
   const folded = picks.filter((node) => node.hidden);
   byId("picks").append(...picks);
-  Object.assign(byId("unfold"), { hidden: !folded.length, textContent: `Show ${folded.length} more that add next to nothing`,
+  Object.assign(byId("unfold"), { hidden: !folded.length, textContent: `Show ${folded.length} more that ${isContrast ? "do not set it apart by themselves" : "add next to nothing"}`,
     onclick: () => [...folded, byId("unfold")].forEach((node) => { node.hidden = !node.hidden; }) });
 }
 

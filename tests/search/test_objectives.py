@@ -202,6 +202,13 @@ def test_a_pattern_that_is_rarer_in_the_group_still_covers_those_inside_it(optio
     assert str(sumu.mine(db, 2, contrast="x", top_k=5, closed=True, **options)[0]) == "{0}"
 
 
+def test_a_pick_that_is_rarer_in_the_group_says_what_it_means():
+    db = labelled([[0]] * 6 + [[1]] * 2 + [[0, 1]] * 3 + [[2]] * 5, ["x"] * 8 + ["y"] * 8)
+    result = sumu.mine(db, 2, contrast="x")
+    assert (result.difference.tolist(), result.stats["not_commoner"]) == ([0.375, -0.125], [2])
+    assert "Not commoner in the group overall: row 2." in repr(result)
+
+
 def test_p_is_fishers_times_the_patterns_that_could_reach_it():
     from scipy.stats import hypergeom
 
