@@ -201,6 +201,29 @@ def test_an_asynchronous_client(client, db):
         asyncio.run(mine())
 
 
+def test_an_adaptive_cluster_starts_a_worker(db):
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
+    with LocalCluster(n_workers=0, processes=False, **options) as empty:
+        empty.adapt(minimum=0, maximum=1, interval="100ms")
+        with Client(empty, set_as_default=False) as client:
+            result = sumu.mine(db, 60, 0.1, client=client, time_limit=60)
+    assert_equal(result, sumu.mine(db, 60, 0.1))
+
+
+def test_a_slow_transfer_is_not_started_again(client, example, monkeypatch):
+    transfers, fetch = [], client._gather_remote
+
+    async def slowly(*arguments):
+        transfers.append(None)
+        await asyncio.sleep(0.8)
+        return await fetch(*arguments)
+
+    monkeypatch.setattr(cluster, "FIRST_SLICE", 10)
+    monkeypatch.setattr(client, "_gather_remote", slowly)
+    result = sumu.mine(example, 2, 0.4, client=client, time_limit=20)
+    assert (len(result), result.complete, len(transfers)) == (7, True, 1)
+
+
 def test_no_workers(db, monkeypatch):
     monkeypatch.setattr(cluster, "NO_WORKERS_PATIENCE", 0)
     with (

@@ -7,6 +7,7 @@ is used once and whole, so a worker's death costs only time.
 
 from __future__ import annotations
 
+import asyncio
 import math
 import threading
 import uuid
@@ -28,6 +29,7 @@ except ImportError as error:
 
 if TYPE_CHECKING:
     from collections.abc import Generator, Iterator
+    from concurrent.futures import Future
 
     from sumu.base.hints import Batch, Branch
     from sumu.search.hints import Database
@@ -37,7 +39,6 @@ if TYPE_CHECKING:
 FIRST_SLICE, LONGEST_SLICE = 0.02, 0.5  # seconds; short at first, to spread the work quickly
 HELD_BYTES = 256 << 20  # beyond this much undelivered output, only the earliest work starts
 NO_WORKERS_PATIENCE = 1.0  # seconds before saying so
-RESULT_PATIENCE = 0.5  # seconds to wait for a result at one time
 
 
 def connect(address: str) -> Any:
@@ -63,7 +64,8 @@ class Task:
     seconds: float
     sends_data: bool = False
     worker: str | None = None
-    future: Any = None
+    future: Any = None  # Dask's
+    arrival: Future[Outcome | str] | None = None  # done once the result has reached the client
     outcome: Outcome | None = None
 
 
@@ -104,10 +106,10 @@ class Cluster:
                 self._data = self.client.submit(Job, self.db, key=f"sumu-data-{self.token}")
         return self._data
 
-    def slots(self) -> int:
+    def slots(self, at_once: bool = False) -> int:
         """The workers' threads. Workers come and go, so this looks again every second."""
         now = stopwatch.now()
-        if now > self._checked + (1 if self._slots else 0.1):
+        if at_once or now > self._checked + (1 if self._slots else 0.1):
             threads, self._checked = self.client.nthreads(), now
             self._check_versions(set(threads) - self._workers)
             self._slots = sum(threads.values())
@@ -172,6 +174,9 @@ class ClusterRun(Run):
             self.complete = not self.tasks
         finally:
             if self.client.status == "running":
+                for task in self.tasks:
+                    if task.arrival is not None:
+                        task.arrival.cancel()
                 self.client.cancel(self._running())
 
     def leftovers(self) -> Iterator[Batch]:
@@ -181,9 +186,10 @@ class ClusterRun(Run):
         return [task.future for task in self.tasks if task.future is not None]
 
     def _submit(self) -> None:
-        """Keep two tasks for each worker thread on their way, the earliest first."""
+        """Keep two tasks for each worker thread on their way, the earliest first. Without workers,
+        keep one: an adaptive cluster starts a worker only when a task waits."""
         self.slots, parts = self.cluster.slots(), self.cluster.parts
-        free = 2 * self.slots - len(self._running())
+        free = max(2 * self.slots, 1) - len(self._running())
         held = sum(batch_bytes(task.outcome.batch) for task in self.tasks if task.outcome)
         for task in self.tasks[: 1 if held > HELD_BYTES else None]:
             if free > 0 and task.future is None and task.outcome is None:
@@ -194,7 +200,18 @@ class ClusterRun(Run):
                     key=f"sumu-search-{uuid.uuid4().hex}", workers=task.worker and [task.worker],
                     allow_other_workers=task.worker is not None,
                 )  # fmt: skip
-                task.future.add_done_callback(lambda _: self.finished.set())
+                task.arrival = self._fetch(task.future)
+
+    def _fetch(self, future: Any) -> Future[Outcome | str]:
+        """On the client's own loop, for as long as it takes. A wait with a timeout would start the
+        transfer again each time, and one without could not keep to a time limit."""
+
+        async def result() -> Any:
+            return await self.client.gather(future, asynchronous=True)
+
+        arrival = asyncio.run_coroutine_threadsafe(result(), self.client.loop.asyncio_loop)
+        arrival.add_done_callback(lambda _: self.finished.set())
+        return arrival
 
     def _collect(self) -> None:
         self.finished.wait(max(min(0.1, self.deadline - stopwatch.now()), 0))
@@ -203,13 +220,11 @@ class ClusterRun(Run):
         tasks = []
         for task in self.tasks:
             tasks.append(task)
-            if task.future is None or not task.future.done():
+            if task.arrival is None or not task.arrival.done():
                 continue
-            try:
-                outcome = task.future.result(timeout=RESULT_PATIENCE)
-            except (TimeoutError, distributed.TimeoutError):
-                continue  # its worker has just died, and Dask runs it again
-            task.future = None
+            if not self.slots:  # the first worker has just come, and its version is not checked
+                self.slots = self.cluster.slots(at_once=True)
+            outcome, task.future, task.arrival = task.arrival.result(), None, None
             if isinstance(outcome, str):  # that worker does not have the database yet
                 task.worker, task.sends_data = outcome, True
                 continue
