@@ -21,6 +21,7 @@ from sumu.patterns import Patterns
 from sumu.search.answers.ladder import lowest_minsup
 from sumu.search.boosting import boosted_picks
 from sumu.search.inquiry import Inquiry
+from sumu.search.objective import copies_of
 from sumu.search.options import MatchOptions, SearchOptions
 from sumu.search.query import DEFAULT_TOP_K, Query, limits_of
 
@@ -28,6 +29,7 @@ try:
     from scipy.sparse import csc_matrix
     from sklearn import get_config
     from sklearn.base import BaseEstimator, TransformerMixin
+    from sklearn.utils.multiclass import type_of_target
     from sklearn.utils.validation import check_is_fitted
 except ImportError as error:
     raise missing_extra("scikit-learn", "sklearn") from error
@@ -35,7 +37,7 @@ except ImportError as error:
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from sumu.base.hints import Array, PatternLike, Threshold
+    from sumu.base.hints import Array, Floats, PatternLike, Threshold
 
 __all__ = ["PatternTransformer"]
 
@@ -67,24 +69,33 @@ class PatternTransformer(SearchOptions, TransformerMixin, BaseEstimator):
         None, "use these patterns, and mine nothing", default=None
     )
 
-    def fit(self, X: Any, y: Any = None) -> PatternTransformer:
+    # With metadata routing, weights for a later step are not this one's unless it asks for them.
+    __metadata_request__fit = {"sample_weight": False}  # noqa: RUF012
+
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> PatternTransformer:
+        """A whole `sample_weight` counts its sequence so many times. Other weights can only weigh
+        the classes' errors, with `contrast=True`."""
         choice("values", self.values, ("occupancy", "presence"))
         db = _database(X)
+        weights = _weights(db, sample_weight)
+        classes = _classes(db, y) if self.contrast is True and self.patterns is None else None
+        if sample_weight is not None and (weights == np.floor(weights)).all():
+            classes = None if classes is None else classes[weights > 0]
+            db, weights = _with_counts(db, weights), np.ones(np.count_nonzero(weights))
+        elif sample_weight is not None and classes is None:
+            raise InputError(
+                "a support counts sequences, so sample_weight must hold whole numbers, unless "
+                "contrast=True"
+            )
         if self.patterns is not None:
             self.patterns_ = self._score(db, self.patterns)
         else:
-            self.patterns_ = self._boost(db, y) if self.contrast is True else self._mine(db)
+            self.patterns_ = (
+                self._mine(db) if classes is None else self._boost(db, classes, weights)
+            )
         return self
 
-    def _boost(self, db: SequenceDatabase, y: Any) -> Patterns:
-        labels, classes = np.unique(
-            np.ravel(db.groups or () if y is None else y), return_inverse=True
-        )
-        if len(classes) != len(db) or not 1 < len(labels) <= MOST_CLASSES:
-            raise InputError(
-                f"contrast=True needs y: one of 2 to {MOST_CLASSES} classes for each of the "
-                f"{len(db)} sequences, not {len(classes)} values of {len(labels)} classes"
-            )
+    def _boost(self, db: SequenceDatabase, classes: Array, weights: Floats) -> Patterns:
         if given := self._given(["by", "closed", "maximal"]):
             raise InputError(
                 f"contrast=True makes its own choice of patterns, so it cannot go with {min(given)}"
@@ -96,12 +107,22 @@ class PatternTransformer(SearchOptions, TransformerMixin, BaseEstimator):
         count = min(query.top_k or query.summary or DEFAULT_TOP_K, query.max_patterns or 1 << 62)
         query = query.but(contrast="y", top_k=count, summary=None, max_length=query.contrast_length)
         deadline = stopwatch.now() + (query.time_limit or math.inf)
-        batch, complete = boosted_picks(db, query, classes, count, deadline)
+        batch, complete = boosted_picks(db, query, classes, weights, count, deadline)
         stats = {"complete": complete, "minsup": query.minsup, "patterns": batch_size(batch)}
         return Patterns(batch, db._vocabulary, stats, None, True)
 
     def _has_default_minsup(self) -> bool:
-        return isinstance(self.minsup, float) and self.minsup == DEFAULT_MINSUP
+        """A 0.05 that the caller gave is another object. `clone` keeps the object; a pickle does
+        not, so its state says which it was."""
+        return self.minsup is DEFAULT_MINSUP
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**super().__getstate__(), "_minsup_was_given": not self._has_default_minsup()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Up to version 0.2.0, any 0.05 stood for the default."""
+        was_given = state.pop("_minsup_was_given", state.get("minsup") != DEFAULT_MINSUP)
+        super().__setstate__(state if was_given else state | {"minsup": DEFAULT_MINSUP})
 
     def _mine(self, db: SequenceDatabase) -> Patterns:
         options = SearchOptions._from(
@@ -130,13 +151,17 @@ class PatternTransformer(SearchOptions, TransformerMixin, BaseEstimator):
             raise InputError(f"with given patterns nothing is mined, so {min(given)} has no use")
         return score(db, patterns, **self._given(MatchOptions._declared))
 
-    def fit_transform(self, X: Any, y: Any = None, **_: Any) -> Any:
+    def fit_transform(self, X: Any, y: Any = None, sample_weight: Any = None, **_: Any) -> Any:
         db = _database(X)  # once, since X may be an iterator
-        return self.fit(db, y).transform(db)
+        return self.fit(db, y, sample_weight)._features(db)
 
     def transform(self, X: Any) -> Any:
         check_is_fitted(self)
-        db = _database(X)
+        return self._features(_database(X))
+
+    def _features(self, db: SequenceDatabase) -> Any:
+        """Under `set_output`, scikit-learn makes a frame of what the two public methods return,
+        with the index of their X. So neither may call the other with a database."""
         batch = in_codes_of(db, self.patterns_)[0]
         scores = Scorer(db._index, batch, limits_of(db, self), by_sequence=True)
         data = (
@@ -167,3 +192,48 @@ PatternTransformer.__doc__ = f"{PatternTransformer.__doc__}\n{listed(PatternTran
 
 def _database(X: Any) -> SequenceDatabase:
     return X if isinstance(X, SequenceDatabase) else SequenceDatabase.from_lists(X)
+
+
+def _classes(db: SequenceDatabase, y: Any) -> Array:
+    """Each sequence's class, as a number."""
+    values = np.ravel(db.groups or () if y is None else y)
+    labels, classes = np.unique(values, return_inverse=True)
+    if len(classes) != len(db) or not 1 < len(labels) <= MOST_CLASSES:
+        raise InputError(
+            f"contrast=True needs y: one of 2 to {MOST_CLASSES} classes for each of the "
+            f"{len(db)} sequences, not {len(classes)} values of {len(labels)} classes"
+        )
+    are_mostly_distinct = len(labels) > max(db._store.total / 2, 10)
+    if values.dtype.kind in "iuf" and (
+        are_mostly_distinct or type_of_target(labels) == "continuous"
+    ):
+        raise InputError(
+            f"contrast=True needs classes, but y seems to hold amounts: {len(labels)} different "
+            f"numbers for {len(db)} sequences. Cut them into classes, as with y > median(y)"
+        )
+    return classes
+
+
+def _weights(db: SequenceDatabase, given: Any) -> Floats:
+    try:
+        weights = np.ones(len(db)) if given is None else np.asarray(given, np.float64)
+    except (TypeError, ValueError):
+        weights = np.full(len(db), np.nan)
+    if weights.shape != (len(db),) or not np.all((weights >= 0) & (weights < np.inf)):
+        raise InputError(
+            f"sample_weight must hold a finite number of at least 0 for each of the {len(db)} "
+            "sequences"
+        )
+    if len(db) and not weights.any():
+        raise InputError("sample_weight is zero for every sequence")
+    return weights
+
+
+def _with_counts(db: SequenceDatabase, weights: Floats) -> SequenceDatabase:
+    weighted = SequenceDatabase.from_arrays(
+        db.items, db.utilities, db.itemset_offsets, db.sequence_offsets, names=db.names,
+        sequence_ids=db.sequence_ids, times=db.times, groups=db.groups,
+        counts=weights * copies_of(db),
+    )  # fmt: skip
+    weighted._origin = db._origin
+    return weighted

@@ -6,11 +6,11 @@ gets wrong. That is a contrast, with the model's residuals as the weights.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from sumu.base.encoding import join_batches, steps_of
+from sumu.base.encoding import batch_size, join_batches
 from sumu.engine.run._batches import take
 from sumu.search.answers.summary import Pool
 from sumu.search.answers.top_k import TopK
@@ -29,42 +29,69 @@ NEWTON_STEPS = 8
 RIVALS = 5  # the best so many of each search are tried in the model
 
 
+class Pick(NamedTuple):
+    gain: float
+    batch: Batch
+    column: Floats  # 1 for each sequence that contains the pattern
+
+
+class Booster:
+    """The picks so far, and the search for the next."""
+
+    def __init__(self, db: Database, query: Query, weights: Floats, deadline: float) -> None:
+        self.db, self.query, self.budget = db, query, Budget(deadline)
+        self.weights = weights * copies_of(db)
+        self.execution, self.plan = Execution(db), plan_of(db, query)
+        self.features = np.ones((len(db), 1))
+        self.picks: list[Batch] = []
+        self.complete = True
+
+    def best_for(self, target: Array) -> Pick | None:
+        """The pattern that most helps to tell the target's sequences from the others."""
+        db, best = self.db, None
+        residuals, curvature = _fit(self.features, target, self.weights)
+        for sign in (1, -1):
+            weights = np.rint(sign * residuals * (RESOLUTION / (np.abs(residuals).sum() + 1e-9)))
+            objective = thresholds_of(db, self.query).gaining(
+                presence(weights), ("total", "length")
+            )
+            search = TopK(self.execution, self.plan, objective._replace(k=RIVALS + len(self.picks)))
+            self.complete &= search.find(self.budget)
+            pool = Pool(db, self.query.limits, search.so_far()[0])
+            for index in range(batch_size(pool.batch)):
+                column = np.zeros(len(db))
+                column[pool.rows[pool.offsets[index] : pool.offsets[index + 1]]] = 1
+                gain = _gain(self.features, column, residuals, curvature)
+                if gain > (best.gain if best else 0) * (1 + 1e-9) + 1e-9:
+                    best = Pick(gain, take(pool.batch, [index]), column)
+        return best
+
+    def pick_for(self, target: Array) -> None:
+        if pick := self.best_for(target):
+            self.picks.append(pick.batch)
+            self.features = np.column_stack([self.features, pick.column])
+
+
 def boosted_picks(
-    db: Database, query: Query, classes: Array, count: int, deadline: float
+    db: Database, query: Query, classes: Array, weights: Floats, count: int, deadline: float
 ) -> tuple[Batch, bool]:
-    """`classes` numbers them from 0. Also returns whether every search was complete."""
-    execution, plan, complete = Execution(db), plan_of(db, query), True
-    thresholds, copies = thresholds_of(db, query), np.array(copies_of(db), np.float64)
-    targets = [classes == c for c in range(classes.max() + 1)][int(classes.max() == 1) :]
-    features = np.ones((len(db), 1))
-    picks: list[Batch] = []
-    seen: set[object] = set()
-    while len(picks) < count and complete:
-        before = len(picks)
-        for target in targets[: count - before]:
-            residuals, curvature = _fit(features, target, copies)
-            best: tuple[float, Batch | None, Array] = 0, None, residuals
-            for sign in (1, -1):
-                weights = np.rint(
-                    sign * residuals * (RESOLUTION / (np.abs(residuals).sum() + 1e-9))
-                )
-                objective = thresholds.gaining(presence(weights), ("total", "length"))
-                search = TopK(execution, plan, objective._replace(k=RIVALS + len(picks)))
-                complete &= search.find(Budget(deadline))
-                pool = Pool(db, query.limits, search.so_far()[0])
-                for index, steps in enumerate(steps_of(pool.batch)):
-                    column = np.zeros(len(db))
-                    column[pool.rows[pool.offsets[index] : pool.offsets[index + 1]]] = 1
-                    gain = 0 if steps in seen else _gain(features, column, residuals, curvature)
-                    if gain > best[0] * (1 + 1e-9) + 1e-9:
-                        best = gain, take(pool.batch, [index]), column
-            if best[1] is not None:
-                picks.append(best[1])
-                seen.update(steps_of(best[1]))
-                features = np.column_stack([features, best[2]])
-        if len(picks) == before:
+    """Classes take turns to get a pick. Where fewer picks are left than there are classes, those
+    that gain most get them. Also returns whether every search was complete."""
+    booster = Booster(db, query, weights, deadline)
+    # The smallest class comes first, and of equal ones the one that occurs first: never by name.
+    firsts = np.sort(np.unique(classes, return_index=True)[1])
+    targets = sorted((classes == classes[s] for s in firsts), key=lambda t: booster.weights @ t)
+    targets = targets[:1] if len(targets) == 2 else targets
+    while (left := count - len(booster.picks)) and booster.complete:
+        served = targets
+        if left < len(targets):
+            gains = [pick.gain if (pick := booster.best_for(t)) else 0 for t in targets]
+            served = [targets[i] for i in np.argsort(np.negative(gains), kind="stable")[:left]]
+        for target in served:
+            booster.pick_for(target)
+        if count - len(booster.picks) == left:
             break
-    return join_batches(picks), complete
+    return join_batches(booster.picks), booster.complete
 
 
 def _fit(features: Floats, target: Array, copies: Floats) -> tuple[Floats, Floats]:

@@ -2,6 +2,7 @@ import pickle
 import random
 
 import numpy as np
+import pandas as pd
 import pytest
 import reference
 from hypothesis import given
@@ -102,3 +103,44 @@ def test_features_that_tell_classes_apart(classes):
     )
     with pytest.raises(sumu.InputError, match="needs y"):
         features.fit(visits)
+
+
+def test_features_keep_the_index_of_their_rows():
+    paths = pd.Series([["a", "b"], ["b", "a"], ["a", "b"]], index=[7, 0, 3])
+    features = PatternTransformer(patterns=["a -> b"]).set_output(transform="pandas")
+    for frame in (features.fit_transform(paths), features.fit_transform(paths.to_frame())):
+        assert frame["{a} -> {b}"].to_dict() == {7: 1, 0: 0, 3: 1}
+
+
+def test_a_minsup_of_five_percent_holds_if_it_is_given():
+    visits, y = [["a", "b"], ["b", "a"]] * 200, [1, 0] * 200
+    for options, minsup in ({}, 2), ({"minsup": 0.05}, 20):
+        features = clone(pickle.loads(pickle.dumps(PatternTransformer(contrast=True, **options))))
+        assert features.fit(visits, y).patterns_.stats["minsup"] == minsup
+
+
+def test_the_names_of_the_classes_do_not_decide_the_features():
+    classes = [number for number in range(6) for _ in range(4 if number < 4 else 30)]
+    visits = [["home", f"sign{number}"] for number in classes]
+    for y in (classes, [5 - number for number in classes]):
+        features = PatternTransformer(contrast=True, top_k=2).fit(visits, y)
+        assert features.get_feature_names_out().tolist() == ["{sign4}", "{sign5}"]
+
+
+@pytest.mark.parametrize("y", [[0.5, 1.25] * 15, list(range(100, 130))])
+def test_amounts_are_not_taken_for_classes(y):
+    with pytest.raises(sumu.InputError, match="amounts"):
+        PatternTransformer(contrast=True).fit([["a"], ["b"]] * 15, y)
+
+
+def test_sample_weights_are_used_or_refused():
+    visits, y = [["a", "x"], ["x"]] * 40 + [["b", "x"], ["x"]] * 10, [1, 0] * 50
+    features = PatternTransformer(contrast=True, top_k=1, max_length=1)
+    for low, expected in (1, "{a}"), (0, "{b}"), (0.01, "{b}"):
+        features.fit_transform(visits, y, sample_weight=[low] * 80 + [1] * 20)
+        assert features.get_feature_names_out().tolist() == [expected]
+    counted = PatternTransformer(3, 0).fit([["a"], ["b"]], sample_weight=[3, 2])
+    assert list(counted.patterns_) == [((("a",),), 3, 1)]
+    for weights, cause in ([0.5, 1], "whole numbers"), ([1], "each of the 2"), ([0, 0], "zero"):
+        with pytest.raises(sumu.InputError, match=cause):
+            counted.fit([["a"], ["b"]], sample_weight=weights)
