@@ -8,7 +8,7 @@ COMPILED := setup.py $(shell find sumu -name '*.pyx' -o -name '*.pxd' -o -name '
 CYTHON_FILES := $(filter %.pyx %.pxd,$(COMPILED)) $(wildcard docs/examples/*.pyx tests/*/*.pyx)
 QUICK := paper_example.py layouts.py logs.py
 
-.PHONY: run build test test-long test-floors test-newest lint sanitize bench experiments clean
+.PHONY: run build test test-long test-floors test-newest test-arm lint sanitize bench experiments clean
 
 run: build
 	python -m sumu.run --variant pes
@@ -52,6 +52,16 @@ test-newest:
 	PATH=$(CURDIR)/build/newest/bin:$$PATH CC=clang LDSHARED="clang -shared" \
 		build/newest/bin/python -m pip install --quiet . pytest hypothesis
 	cd build/newest && bin/python -m pytest $(addprefix $(CURDIR)/tests/search/test_,$(QUICK))
+
+# A build for aarch64, run under qemu, must give the same bytes as this machine. Needs Debian.
+test-arm: build
+	tests/arm/build.sh
+	python -W ignore tests/arm/searches.py > build/arm/here.txt
+	PYTHONPATH=build/arm/lib:build/arm/packages OPENBLAS_NUM_THREADS=1 \
+		qemu-aarch64 -L build/arm/root build/arm/root/usr/bin/python3 -W ignore \
+		tests/arm/searches.py > build/arm/there.txt
+	diff build/arm/here.txt build/arm/there.txt
+	@echo "aarch64: $$(wc -l < build/arm/there.txt) searches give the same bytes"
 
 lint: $(VENV)/dev
 	ruff check .
