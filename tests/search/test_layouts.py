@@ -89,6 +89,7 @@ def test_sequences_too_long_for_16_bits(length, long_ones):
     )
     assert len(chains) > 20
     assert list(lanes) == list(chains)
+    assert lanes.stats["nodes"]["lanes"] > 0 or length > 12_000
 
 
 def test_rounding_up_cannot_overflow_in_a_long_pattern():
