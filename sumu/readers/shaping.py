@@ -102,16 +102,27 @@ def _cut_at_outcome(events: Events, outcome: Item) -> None:
     _keep(events, ~emptied, before)
 
 
+def _repeats_the_one_before(items: Array, ends: Array) -> Array:
+    """For each itemset, whether it holds the same items as the one before it."""
+    sizes = np.diff(ends)
+    if (sizes == 1).all():
+        return items == np.roll(items, 1)
+    owners = np.repeat(np.arange(len(sizes)), sizes)
+    items = items[np.lexsort((items, owners))]
+    is_new = np.ones(len(items), bool)
+    is_new[1:] = (items[1:] != items[:-1]) | (owners[1:] != owners[:-1])
+    items, owners = items[is_new], owners[is_new]
+    sizes = np.bincount(owners, minlength=len(sizes))
+    differs = items != items[np.arange(len(items)) - sizes[owners]]
+    has_other_items = np.bincount(owners[differs], minlength=len(sizes)) > 0
+    return (sizes == np.roll(sizes, 1)) & ~has_other_items
+
+
 def _collapse(events: Events) -> None:
     """A run becomes one itemset, whose items' utilities the database then adds up."""
     ends, starts = np.asarray(events.itemset_offsets), np.asarray(events.sequence_offsets)
-    count, codes = len(ends) - 1, np.unique(events.items, return_inverse=True)[1]
-    width = int(codes.max(initial=0)) + 1
-    pairs = np.unique(np.repeat(np.arange(count), np.diff(ends)) * width + codes)
-    sizes = np.bincount(pairs // width, minlength=count)
-    recur = np.bincount(pairs // width, np.isin(pairs - width, pairs), count)  # in the one before
-    repeats = (recur == sizes) & (sizes == np.roll(sizes, 1))
-    repeats[starts[starts < count]] = False
+    repeats = _repeats_the_one_before(np.asarray(events.items), ends)
+    repeats[starts[starts < len(repeats)]] = False
     events.itemset_offsets = np.append(ends[:-1][~repeats], ends[-1])
     events.sequence_offsets = offsets_of(~repeats)[starts]
     events.ticks = None if events.ticks is None else np.asarray(events.ticks)[~repeats]
