@@ -10,37 +10,36 @@ from libc.string cimport memset
 
 from sumu.engine.base._memory cimport new_struct, release, reserve
 from sumu.engine.base._platform cimport (
-    advise_heap, lock, monitor_destroy, monitor_init, notify, now, own_heap, unlock, wait,
+    advise_heap, has_avx2, lock, monitor_destroy, monitor_init, notify, now, own_heap, unlock, wait,
 )
 from sumu.engine.base._tuning cimport (
     BATCH_BYTES, DEEP, HUGE_PAGE_BYTES, IDLE_BYTES, LEAD_BYTES, MEMO_BYTES, MEMO_ROOM, QUANTUM,
 )
 from sumu.engine.base._types cimport Extension, index_t, step_t
 from sumu.engine.base._watch cimport Alarm, raise_signals
+from sumu.engine.bounds._leaders cimport Leaders
+from sumu.engine.bounds._objective cimport Objective, Rank, raise_threshold, read_objective
 from sumu.engine.chains._chain cimport release_chain
 from sumu.engine.chains._store cimport Store
-from sumu.engine.condense._dominance cimport is_redundant
 from sumu.engine.condense._originals cimport Originals, build_originals, release_originals
-from sumu.engine.layouts._layout cimport bounds_itself, retire
+from sumu.engine.growth._layout cimport bounds_itself, retire
 from sumu.engine.layouts.fold._memo cimport Memo, release_memo, start_memo
-from sumu.engine.layouts.masks._sift cimport has_avx2
-from sumu.engine.run._beam cimport Beam, advance_beam, release_beam
-from sumu.engine.run._found cimport (
-    Found, add_patterns, as_batch, found_size, release_found, reserve_found,
-)
-from sumu.engine.run._leaders cimport Leaders
-from sumu.engine.run._progress cimport index_of, share_before
-from sumu.engine.run._schedule cimport (
-    DONE, WAITING, Agenda, Task, drop_node, finish_task, hold_node, insert_task, put_back,
-    release_agenda, remove_task, seed_agenda, share_node, start_agenda, take_task,
-)
-from sumu.engine.tree._constraints cimport may_extend
-from sumu.engine.tree._growth cimport expand, extend
-from sumu.engine.tree._node cimport (
+from sumu.engine.nodes._node cimport (
     CONTINUE, Level, Node, Rules, Worker, free_node, release_worker, reserve_scratch, spare_node,
     step_by_code, trace_path, visitor_t,
 )
-from sumu.engine.tree._objective cimport Objective, Rank, raise_threshold, read_objective
+from sumu.engine.results._found cimport (
+    Found, add_patterns, as_batch, found_size, release_found, reserve_found,
+)
+from sumu.engine.run._beam cimport Beam, advance_beam, release_beam
+from sumu.engine.run._progress cimport index_of, share_before
+from sumu.engine.run._schedule cimport (
+    Agenda, DONE, Task, WAITING, drop_node, finish_task, hold_node, insert_task, put_back,
+    release_agenda, remove_task, seed_agenda, share_node, start_agenda, take_task,
+)
+from sumu.engine.tree._constraints cimport may_extend
+from sumu.engine.tree._dominance cimport is_redundant
+from sumu.engine.tree._growth cimport expand, extend
 from sumu.engine.tree._report cimport report, thresholds_suffice
 from sumu.engine.tree._rules cimport load_root, read_rules
 

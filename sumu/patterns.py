@@ -129,7 +129,7 @@ class Patterns:
         return column(self._batch[number], dtype)
 
     def _take(self, indices: Sequence[int], reorders: bool) -> Patterns:
-        from sumu.engine.run._batches import take
+        from sumu.engine.results._batches import take
 
         columns = {
             name: type(values)(values.typecode, map(values.__getitem__, indices))

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from sumu.base.encoding import batch_size, join_batches
-from sumu.engine.run._batches import take
+from sumu.engine.results._batches import take
 from sumu.search.answers.summary import Pool
 from sumu.search.answers.top_k import TopK
 from sumu.search.execute import Budget, Execution

@@ -71,7 +71,7 @@ class Cautions:
         if min(utilities, default=math.inf) >= 2 * self._richest:
             return
         from sumu.engine.given._scoring import Scorer
-        from sumu.engine.run._batches import take
+        from sumu.engine.results._batches import take
 
         suspects = (i for i, utility in enumerate(utilities) if 0 < utility < 2 * self._richest)
         wholes = self.db._index.sequence_utilities()

@@ -117,7 +117,7 @@ class Inquiry:
         if count <= step:
             yield batch, {}
             return
-        from sumu.engine.run._batches import take
+        from sumu.engine.results._batches import take
 
         for start in range(0, count, step):
             yield take(batch, range(start, min(start + step, count))), {}

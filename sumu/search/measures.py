@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 def first_of(chunk: Chunk, count: int) -> Chunk:
     if count == batch_size(chunk[0]):
         return chunk
-    from sumu.engine.run._batches import take
+    from sumu.engine.results._batches import take
 
     return take(chunk[0], range(count)), {name: values[:count] for name, values in chunk[1].items()}
 

@@ -1,4 +1,4 @@
-"""What a pattern must reach, and what it is worth. engine/tree/_objective.pxd bounds that."""
+"""What a pattern must reach, and what it is worth. engine/bounds/_objective.pxd bounds that."""
 
 from __future__ import annotations
 

@@ -18,7 +18,7 @@ from sumu.base import stopwatch
 from sumu.base.arrays import offsets_of
 from sumu.base.encoding import batch_size
 from sumu.engine.given._scoring import Scorer
-from sumu.engine.run._batches import take
+from sumu.engine.results._batches import take
 from sumu.search.execute import Budget, Execution
 from sumu.search.objective import copies_of, thresholds_of
 from sumu.search.plan import plan_of

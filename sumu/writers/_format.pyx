@@ -8,11 +8,11 @@ from libc.math cimport INFINITY, fabs
 from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy, strlen
 
-from sumu.engine.run._found cimport Found, view_batch
 from sumu.engine.base._memory cimport as_bytes, release, reserve, reserve_zeroed
+from sumu.engine.base._types cimport ITEM_BITS, S_STEP, index_t, step_t
 from sumu.engine.chains._sequences cimport Sequences
 from sumu.engine.chains._store cimport Store
-from sumu.engine.base._types cimport ITEM_BITS, S_STEP, index_t, step_t
+from sumu.engine.results._found cimport Found, view_batch
 
 cdef enum:
     BLOCK = 256 * 1024

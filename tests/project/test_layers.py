@@ -19,8 +19,10 @@ LAYERS = [
     "engine",
     "base",
 ]
+ENGINE = "given run tree growth nodes condense layouts bounds results chains base".split()
 DEPTH = {part: depth for depth, layer in enumerate(LAYERS) for part in layer.split()}
-SOURCES = [p for p in (ROOT / "sumu").rglob("*") if p.suffix in (".py", ".pyi", ".pyx", ".pxd")]
+SUFFIXES = (".py", ".pyi", ".pyx", ".pxd", ".pxi")
+SOURCES = [p for p in (ROOT / "sumu").rglob("*") if p.suffix in SUFFIXES]
 
 
 def module_of(path):
@@ -46,6 +48,17 @@ def test_each_part_imports_only_those_below_it():
     parts = {(a.split(".")[0], b.split(".")[0], a, b) for a, bs in imports().items() for b in bs}
     assert ("patterns", "views") in {edge[:2] for edge in parts}
     assert [(a, b) for up, down, a, b in parts if up != down and DEPTH[up] >= DEPTH[down]] == []
+
+
+def test_each_folder_of_the_engine_imports_only_those_after_it():
+    edges = {
+        (ENGINE.index(a.split(".")[1]), ENGINE.index(b.split(".")[1]), a, b)
+        for a, bs in imports().items()
+        for b in bs
+        if a.startswith("engine.") and b.startswith("engine.")
+    }
+    assert len({edge[:2] for edge in edges}) > len(ENGINE)
+    assert [(a, b) for up, down, a, b in edges if up > down] == []
 
 
 def test_there_is_no_circle():

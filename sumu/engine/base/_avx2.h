@@ -74,7 +74,7 @@ SUMU_AVX2 static uint64_t sumu_sift_avx2(uint64_t *masks, int32_t n, uint64_t li
     return kept;
 }
 
-/* See `list_partners` in _sift.pxd. */
+/* See `list_partners` in _peel.pxd. */
 SUMU_AVX2 static int32_t sumu_list_partners_avx2(int32_t *out, const uint64_t *own, const uint64_t *bitmaps,
                                                  size_t words, const int32_t *others, int32_t count,
                                                  int32_t least) {

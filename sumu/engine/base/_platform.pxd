@@ -24,3 +24,7 @@ cdef extern from "base/_platform.h" nogil:
     int count_bits "sumu_count_bits"(uint64_t x)
 
     const bint CHECKED "SUMU_CHECKED"  # the build of `make sanitize`
+
+
+cdef extern from "base/_avx2.h" nogil:
+    bint has_avx2 "sumu_has_avx2"()

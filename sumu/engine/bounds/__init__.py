@@ -1,1 +1,1 @@
-"""The paper's upper bounds, and peeling."""
+"""The objective of a search, the upper bounds of the paper, and peeling."""

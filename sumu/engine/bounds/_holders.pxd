@@ -1,12 +1,12 @@
 # For each extension of a node, the sequences that hold it and what it can add to them.
 from sumu.engine.base._memory cimport release, reserve
 from sumu.engine.base._platform cimport prefetch
-from sumu.engine.base._types cimport ITEM_BITS, S_STEP, Cell, Extension, index_t
+from sumu.engine.base._types cimport Cell, Extension, ITEM_BITS, S_STEP, index_t
 from sumu.engine.base._watch cimport Watch, spend
 from sumu.engine.chains._chain cimport Chain
+from sumu.engine.chains._columns cimport LOOK_AHEAD, Pair
 from sumu.engine.chains._rows cimport Rows
-from sumu.engine.layouts.scan._columns cimport LOOK_AHEAD, Pair
-from sumu.engine.layouts.scan._scan cimport Scan, Span, Tally, mark_extensions
+from sumu.engine.chains._scan cimport Scan, Span, Tally, mark_extensions
 
 cdef struct Holder:
     index_t entry

@@ -5,21 +5,26 @@
 from libc.string cimport memcpy, memset
 
 from sumu.engine.base._memory cimport release, reserve
-from sumu.engine.base._platform cimport prefetch, within
+from sumu.engine.base._platform cimport count_bits, prefetch, within
 from sumu.engine.base._tuning cimport (
     PARTNERS_HOPELESS, PARTNERS_SHARE, PARTNERS_SPARE, PEEL_ROUND_YIELD,
 )
 from sumu.engine.base._types cimport Extension, index_t, word_t, words_for
 from sumu.engine.base._watch cimport Watch, spend
 from sumu.engine.bounds._holders cimport Holder, Holders
+from sumu.engine.bounds._objective cimport (
+    Objective, Stake, Total, best_stake, needed_sum, needed_total, term_of,
+)
 from sumu.engine.bounds._paper cimport peuo_in
 from sumu.engine.bounds._top cimport Top, select_top, top_of_copies, top_reaches, top_sum
 from sumu.engine.chains._chain cimport Chain, best_uo
 from sumu.engine.chains._rows cimport Rows, copies_of
-from sumu.engine.layouts.masks._sift cimport list_partners
-from sumu.engine.tree._objective cimport (
-    Objective, Stake, Total, best_stake, needed_sum, needed_total, term_of,
-)
+
+
+cdef extern from "base/_avx2.h" nogil:
+    index_t list_partners_avx2 "sumu_list_partners_avx2"(
+        index_t* out, const word_t* own, const word_t* bitmaps, size_t words,
+        const index_t* others, index_t count, index_t least)
 
 cdef struct Peeling:
     # One node's problem. A pruned extension has its `entries` set to 0.
@@ -219,6 +224,23 @@ cdef inline index_t peel(Peeling* p, Watch* watch) except -1 nogil:
     for e in range(p.count):
         p.extensions[e].entries = 0
     return 0
+
+
+cdef inline index_t list_partners(bint avx2, index_t* out, const word_t* own,
+                                  const word_t* bitmaps, size_t words, const index_t* others,
+                                  index_t count, index_t least) noexcept nogil:
+    """List those of `others` whose bitmap shares at least `least` bits with `own`."""
+    cdef index_t i, shared, n = 0
+    cdef size_t w
+    if avx2:
+        return list_partners_avx2(out, own, bitmaps, words, others, count, least)
+    for i in range(count):
+        shared = 0
+        for w in range(words):
+            shared += count_bits(own[w] & bitmaps[others[i] * words + w])
+        out[n] = others[i]
+        n += shared >= least
+    return n
 
 
 cdef inline index_t start_partners(Peeling* p) except -1 nogil:

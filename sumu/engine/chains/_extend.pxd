@@ -9,9 +9,9 @@ from sumu.engine.base._platform cimport prefetch
 from sumu.engine.base._types cimport NO_LIMIT, S_STEP, index_t, step_t
 from sumu.engine.base._watch cimport Watch
 from sumu.engine.chains._chain cimport Chain, close_chain
+from sumu.engine.chains._columns cimport LOOK_AHEAD, Pair
 from sumu.engine.chains._limits cimport Limits, no_limits, time_between
 from sumu.engine.chains._rows cimport Event, Rows, numbers_itemsets
-from sumu.engine.layouts.scan._columns cimport LOOK_AHEAD, Pair
 
 cdef struct Growth:
     Chain* child

@@ -9,12 +9,12 @@ from sumu.engine.base._memory cimport out_of_memory, reserve
 from sumu.engine.base._types cimport NO_LIMIT, index_t
 from sumu.engine.base._watch cimport spend
 from sumu.engine.chains._chain cimport Chain, close_chain, reserve_spans
+from sumu.engine.chains._columns cimport Pair
 from sumu.engine.chains._extend cimport (
     Growth, add_link, extend_any_pairs, is_too_early, may_precede, occurrences,
 )
 from sumu.engine.chains._limits cimport Limits, has_span, time_between
 from sumu.engine.chains._rows cimport Rows
-from sumu.engine.layouts.scan._columns cimport Pair
 
 cdef struct Prospect:
     int64_t until

@@ -1,1 +1,1 @@
-"""Dominance, and closed and maximal patterns."""
+"""Finding the items that can be inserted into a pattern, for closed and maximal patterns."""

@@ -5,7 +5,7 @@ from libc.stdint cimport int64_t
 from libc.string cimport memset
 
 from sumu.engine.base._memory cimport as_bytes, release, reserve
-from sumu.engine.base._types cimport ITEM_BITS, S_STEP, Extension, index_t, step_t
+from sumu.engine.base._types cimport Extension, ITEM_BITS, S_STEP, index_t, step_t
 from sumu.engine.base._watch cimport Watch
 from sumu.engine.bounds._paper cimport Peuo, peuo_by_sequence
 from sumu.engine.bounds._top cimport top_of_copies

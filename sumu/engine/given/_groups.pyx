@@ -18,7 +18,7 @@ from sumu.engine.layouts.fold._fold cimport (
     Fold, FoldScratch, Tail, Tails, build_fold, merge_tails, rate_of, release_fold,
     release_fold_scratch,
 )
-from sumu.engine.run._found cimport Found, view_batch
+from sumu.engine.results._found cimport Found, view_batch
 
 import array as arrays
 

@@ -3,13 +3,13 @@ cimport cython
 from sumu.engine.base._types cimport Extension, index_t, step_t
 from sumu.engine.base._watch cimport Watch
 from sumu.engine.chains._chain cimport Chain
+from sumu.engine.chains._columns cimport Columns, Pair
 from sumu.engine.chains._extend_span cimport Prospect
 from sumu.engine.chains._limits cimport Limits
 from sumu.engine.chains._rows cimport Rows
+from sumu.engine.chains._scan cimport Scan
 from sumu.engine.chains._store cimport Store
 from sumu.engine.given._lookup cimport Lookup
-from sumu.engine.layouts.scan._columns cimport Columns, Pair
-from sumu.engine.layouts.scan._scan cimport Scan
 
 cdef struct ChainScratch:
     Pair* pairs

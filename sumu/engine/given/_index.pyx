@@ -6,14 +6,14 @@ from sumu.engine.base._memory cimport capacity, release, reserve, reserve_zeroed
 from sumu.engine.base._tuning cimport IDLE_CHAIN_LINKS, TABLE_DENSITY
 from sumu.engine.base._types cimport ITEM_BITS, NO_LIMIT, S_STEP
 from sumu.engine.chains._chain cimport END_MARKS, gallop, release_chain, reserve_chain
+from sumu.engine.chains._columns cimport LOOK_AHEAD, build_columns, release_columns
 from sumu.engine.chains._extend cimport Growth, extend_matching_pairs, is_limited, start_growth
 from sumu.engine.chains._extend_span cimport extend_under_limits
 from sumu.engine.chains._limits cimport no_limits
 from sumu.engine.chains._rows cimport fill_uo_table, load_rows, release_rows
+from sumu.engine.chains._scan cimport count_by_scan, find_spans, release_scan, reserve_scan
 from sumu.engine.chains._sequences cimport sequence_utility
 from sumu.engine.given._lookup cimport count_by_lookup, lookup_serves, release_lookup
-from sumu.engine.layouts.scan._columns cimport LOOK_AHEAD, build_columns, release_columns
-from sumu.engine.layouts.scan._scan cimport count_by_scan, find_spans, release_scan, reserve_scan
 
 
 cdef void release_scratch(ChainScratch* scratch) noexcept:

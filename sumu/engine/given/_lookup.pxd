@@ -2,13 +2,13 @@
 from libc.string cimport memset
 
 from sumu.engine.base._memory cimport release, reserve
-from sumu.engine.base._platform cimport lowest_bit
+from sumu.engine.base._platform cimport has_avx2, lowest_bit
 from sumu.engine.base._tuning cimport INDEX_SMALL
-from sumu.engine.base._types cimport S_STEP, Extension, index_t, word_t, words_for
+from sumu.engine.base._types cimport Extension, S_STEP, index_t, word_t, words_for
 from sumu.engine.chains._chain cimport Chain
 from sumu.engine.chains._rows cimport Rows
 from sumu.engine.layouts.masks._masks cimport Masks, add_later_links, gather, release_masks
-from sumu.engine.layouts.masks._sift cimport has_avx2, sift
+from sumu.engine.layouts.masks._sift cimport sift
 
 cdef struct Lookup:
     index_t least        # items of this support have a bit; 0 until there are masks

@@ -8,6 +8,7 @@ from sumu.engine.base._memory cimport as_bytes, capacity, release, reserve, rese
 from sumu.engine.base._platform cimport monitor_destroy, monitor_init, now
 from sumu.engine.base._types cimport ITEM_BITS, S_STEP, index_t, step_t
 from sumu.engine.base._watch cimport Alarm, Watch, spend
+from sumu.engine.bounds._objective cimport Total, total_from, total_of_chain
 from sumu.engine.chains._chain cimport Chain, best_uo, release_chain
 from sumu.engine.chains._limits cimport Limits, has_span, limits_of, no_limits, time_between
 from sumu.engine.chains._rows cimport Rows, copies_of
@@ -15,8 +16,7 @@ from sumu.engine.given._index cimport Index
 from sumu.engine.given._measures cimport (
     Start, best_link, count_occurrences, find_starts, median_of, trace_match,
 )
-from sumu.engine.run._found cimport Found, view_batch
-from sumu.engine.tree._objective cimport Total, total_from, total_of_chain
+from sumu.engine.results._found cimport Found, view_batch
 
 import array as arrays
 

@@ -1,1 +1,1 @@
-"""The ways to hold a projected database. _layout.pxd is their interface."""
+"""The tables and the inner loops of each way to hold a projected database."""

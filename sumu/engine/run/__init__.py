@@ -1,1 +1,1 @@
-"""Sharing a search between threads, and holding what it finds."""
+"""Sharing a search between threads, its progress, and the beam search."""

@@ -10,14 +10,14 @@ from sumu.engine.base._platform cimport now
 from sumu.engine.base._tolerances cimport TIE
 from sumu.engine.base._tuning cimport BEAM_BAND, BEAM_EVENTS, BEAM_REPORTS
 from sumu.engine.base._types cimport Extension, index_t, step_t
-from sumu.engine.layouts._layout cimport bound_below, is_indexed, total_of
+from sumu.engine.bounds._objective cimport (
+    BY_SUPPORT, BY_TOTAL, Objective, Total, reaches_minuo, worth_of,
+)
+from sumu.engine.growth._layout cimport bound_below, is_indexed, total_of
+from sumu.engine.nodes._node cimport Node, Worker, spare_node, step_by_code, trace_path
 from sumu.engine.run._schedule cimport Agenda, drop_node, hold_node, lend_nodes, share_node
 from sumu.engine.tree._constraints cimport may_extend, meets_constraints
 from sumu.engine.tree._growth cimport expand, extend
-from sumu.engine.tree._node cimport Node, Worker, spare_node, step_by_code, trace_path
-from sumu.engine.tree._objective cimport (
-    BY_SUPPORT, BY_TOTAL, Objective, Total, reaches_minuo, worth_of,
-)
 from sumu.engine.tree._report cimport meets_totals, report
 
 cdef enum:

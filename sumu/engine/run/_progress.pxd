@@ -1,6 +1,6 @@
 # Where a node lies in the order of the search.
 from sumu.engine.base._types cimport index_t, step_t
-from sumu.engine.tree._node cimport Node, step_by_code
+from sumu.engine.nodes._node cimport Node, step_by_code
 
 
 cdef inline index_t index_of(const Node* node, step_t step) noexcept nogil:

@@ -16,11 +16,11 @@ from sumu.engine.base._platform cimport notify
 from sumu.engine.base._tuning cimport BATCH_BYTES, DEEP
 from sumu.engine.base._types cimport COUNTERS, index_t
 from sumu.engine.base._watch cimport Alarm
-from sumu.engine.layouts._layout cimport retire
+from sumu.engine.bounds._objective cimport Rank, outranks, raise_threshold
+from sumu.engine.growth._layout cimport retire
 from sumu.engine.layouts.fold._memo cimport Memo
-from sumu.engine.run._found cimport Found, add_patterns, found_size, release_found
-from sumu.engine.tree._node cimport Level, Node, Worker, free_node, release_projection, spare_node
-from sumu.engine.tree._objective cimport Rank, outranks, raise_threshold
+from sumu.engine.nodes._node cimport Level, Node, Worker, free_node, release_projection, spare_node
+from sumu.engine.results._found cimport Found, add_patterns, found_size, release_found
 
 cdef enum:
     WAITING, RUNNING, DONE

@@ -1,1 +1,1 @@
-"""The pattern tree: nodes, the objective, candidates and growth."""
+"""The steps of the search: extending a node, pruning its candidates, and reporting it."""

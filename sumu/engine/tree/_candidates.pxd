@@ -1,18 +1,20 @@
 # Which extensions of a node are candidates: IEList and SEList, and the pruning strategies.
 from sumu.engine.base._platform cimport unlikely
 from sumu.engine.base._tuning cimport PARTNERS_LEAST, PARTNERS_MOST, PARTNERS_SUPPORT, PEEL_KEEPS
-from sumu.engine.base._types cimport PEELED, Extension, index_t
+from sumu.engine.base._types cimport Extension, PEELED, index_t
+from sumu.engine.bounds._objective cimport (
+    Total, counts_presence, needed_total, peels_by_total_alone,
+)
 from sumu.engine.bounds._paper cimport Peuo, peuo_by_sequence
 from sumu.engine.bounds._peel cimport (
     Peeling, bound_terms, peel, pose, prune_by_partners, start_peeling, tpuo_reaches, tsuo_reaches,
 )
-from sumu.engine.layouts._layout cimport (
+from sumu.engine.growth._layout cimport (
     count_by_rsuo_alone, count_by_terms, count_extensions, layout_repays_peeling, list_holders,
     list_links,
 )
-from sumu.engine.tree._estimates cimport peeling_pays
-from sumu.engine.tree._node cimport Node, Worker
-from sumu.engine.tree._objective cimport Total, counts_presence, needed_total, peels_by_total_alone
+from sumu.engine.nodes._estimates cimport peeling_pays
+from sumu.engine.nodes._node cimport Node, Worker
 
 
 cdef inline bint prune_depth(Worker* w, Node* node, Peuo* peuo) except -1 nogil:

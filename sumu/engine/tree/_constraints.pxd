@@ -1,9 +1,9 @@
 # The constraints on lengths and items, as tests that cut whole subtrees.
-from sumu.engine.base._types cimport ITEM_BITS, S_STEP, Extension, index_t
+from sumu.engine.base._types cimport Extension, ITEM_BITS, S_STEP, index_t
 from sumu.engine.chains._rows cimport Rows, copies_of
 from sumu.engine.chains._sequences cimport Sequences
-from sumu.engine.layouts._layout cimport bounds_itself, list_links
-from sumu.engine.tree._node cimport Node, Worker
+from sumu.engine.growth._layout cimport bounds_itself, list_links
+from sumu.engine.nodes._node cimport Node, Worker
 
 
 cdef inline bint pattern_holds(const Worker* w, index_t length, index_t code) noexcept nogil:

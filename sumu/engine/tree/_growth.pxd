@@ -3,15 +3,15 @@ from libc.math cimport rint
 
 from sumu.engine.base._platform cimport unlikely
 from sumu.engine.base._types cimport Extension, index_t
-from sumu.engine.condense._dominance cimport proves_dominated
-from sumu.engine.layouts._layout cimport (
+from sumu.engine.bounds._objective cimport BY_SUPPORT, NO_TIEBREAK, Objective, aim_at
+from sumu.engine.growth._layout cimport (
     bound_below, bounds_itself, extend_in_layout, leave_if_it_pays, prepare_children,
     prune_in_layout,
 )
+from sumu.engine.nodes._node cimport Node, PEEL_FIRST, Worker, step_by_code
 from sumu.engine.tree._candidates cimport find_candidates
 from sumu.engine.tree._constraints cimport can_grow, can_meet_requirements
-from sumu.engine.tree._node cimport PEEL_FIRST, Node, Worker, step_by_code
-from sumu.engine.tree._objective cimport BY_SUPPORT, NO_TIEBREAK, Objective, aim_at
+from sumu.engine.tree._dominance cimport proves_dominated
 
 
 cdef inline int extend(Worker* w, Node* node, Node* parent,

@@ -1,16 +1,16 @@
 # Putting a pattern out, if it meets the objective and the constraints.
 from sumu.engine.base._platform cimport lock, unlikely, unlock
 from sumu.engine.base._watch cimport raise_stop
-from sumu.engine.chains._chain cimport Chain
-from sumu.engine.condense._dominance cimport is_covered
-from sumu.engine.layouts._layout cimport has_exact_occupancy, make_exact, total_of
-from sumu.engine.run._found cimport add_pattern, add_total
-from sumu.engine.run._leaders cimport offer
-from sumu.engine.tree._constraints cimport meets_constraints
-from sumu.engine.tree._node cimport CONTINUE, STOP, Node, Worker
-from sumu.engine.tree._objective cimport (
+from sumu.engine.bounds._leaders cimport offer
+from sumu.engine.bounds._objective cimport (
     NO_TIEBREAK, Objective, Rank, aim_at, rank_of, reaches_minuo, reaches_total, worth_of,
 )
+from sumu.engine.chains._chain cimport Chain
+from sumu.engine.growth._layout cimport has_exact_occupancy, make_exact, total_of
+from sumu.engine.nodes._node cimport CONTINUE, Node, STOP, Worker
+from sumu.engine.results._found cimport add_pattern, add_total
+from sumu.engine.tree._constraints cimport meets_constraints
+from sumu.engine.tree._dominance cimport is_covered
 
 
 cdef inline bint meets_totals(Worker* w, Node* node, bint is_exact, double* total) except -1 nogil:

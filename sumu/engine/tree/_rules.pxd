@@ -1,13 +1,13 @@
 # From a plan to the rules of a search, and to the rows of its root.
 from sumu.engine.base._memory cimport release, reserve, reserve_zeroed
+from sumu.engine.base._platform cimport has_avx2
 from sumu.engine.base._types cimport NO_LIMIT, index_t
 from sumu.engine.base._watch cimport look
 from sumu.engine.chains._limits cimport limits_of
 from sumu.engine.chains._rows cimport load_rows
 from sumu.engine.chains._sequences cimport Sequences
-from sumu.engine.layouts.masks._sift cimport has_avx2
+from sumu.engine.nodes._node cimport Node, Rules, Worker
 from sumu.engine.tree._constraints cimport keep_sequences_with
-from sumu.engine.tree._node cimport Node, Rules, Worker
 
 
 cdef inline int read_rules(Rules* rules, plan, const Sequences* data,

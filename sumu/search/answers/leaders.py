@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from sumu.base.encoding import batch_size, join_batches
-from sumu.engine.run._batches import in_order, ranked, take
+from sumu.engine.results._batches import in_order, ranked, take
 from sumu.search.objective import NO_RANK
 
 TYPE_CHECKING = False

@@ -10,7 +10,7 @@ from __future__ import annotations
 from sumu.base import stopwatch
 from sumu.base.encoding import S_STEP, batch_of, batch_size, steps_of
 from sumu.engine.given._scoring import Scorer
-from sumu.engine.run._batches import TOLERANCE, in_order, take
+from sumu.engine.results._batches import TOLERANCE, in_order, take
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

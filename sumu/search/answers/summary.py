@@ -17,7 +17,7 @@ from sumu.base import stopwatch
 from sumu.base.arrays import offsets_of
 from sumu.base.encoding import batch_size, join_batches
 from sumu.engine.given._scoring import Scorer
-from sumu.engine.run._batches import TOLERANCE, in_order, ranked, take
+from sumu.engine.results._batches import TOLERANCE, in_order, ranked, take
 from sumu.search.answers.answer import Answer
 from sumu.search.answers.top_k import TopK
 from sumu.search.objective import PRESENT, objective_of

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from sumu.base.encoding import batch_size
-from sumu.engine.run._batches import TOLERANCE, take
+from sumu.engine.results._batches import TOLERANCE, take
 from sumu.search.answers.answer import Answer
 from sumu.search.answers.leaders import Leaders
 from sumu.search.answers.scouting import Scouting

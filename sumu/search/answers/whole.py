@@ -6,7 +6,7 @@ import math
 
 from sumu.base import stopwatch
 from sumu.base.encoding import batch_bytes, batch_size, join_batches
-from sumu.engine.run._batches import condense, in_order, take
+from sumu.engine.results._batches import condense, in_order, take
 from sumu.search.answers.answer import Answer
 from sumu.search.answers.holding import held
 from sumu.search.answers.leaders import Leaders, best_of

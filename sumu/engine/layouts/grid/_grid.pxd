@@ -11,7 +11,7 @@ from libc.string cimport memset
 
 from sumu.engine.base._memory cimport capacity, release, reserve
 from sumu.engine.base._platform cimport unlikely
-from sumu.engine.base._types cimport NO_LIMIT, Extension, index_t, word_t, words_for
+from sumu.engine.base._types cimport Extension, NO_LIMIT, index_t, word_t, words_for
 from sumu.engine.base._watch cimport Watch, spend
 from sumu.engine.chains._chain cimport Chain
 from sumu.engine.chains._rows cimport Event, Rows

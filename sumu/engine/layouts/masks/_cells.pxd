@@ -7,8 +7,8 @@ from sumu.engine.base._memory cimport release, reserve
 from sumu.engine.base._platform cimport lowest_bit
 from sumu.engine.base._types cimport Cell, index_t, word_t, words_for
 from sumu.engine.chains._chain cimport Chain
+from sumu.engine.chains._columns cimport Pair
 from sumu.engine.chains._rows cimport Event, Rows
-from sumu.engine.layouts.scan._columns cimport Pair
 
 cdef enum:
     LONGEST_INDEXED_ROW = 65535  # what `Cells.last` can tell apart

@@ -4,13 +4,13 @@
 from sumu.engine.base._platform cimport lowest_bit
 from sumu.engine.base._types cimport Cell, index_t, word_t, words_for
 from sumu.engine.chains._chain cimport Chain, close_chain
+from sumu.engine.chains._columns cimport Pair
 from sumu.engine.chains._extend cimport Growth, extend_in
 from sumu.engine.chains._extend_span cimport Prospect, extend_under_limits
 from sumu.engine.layouts.masks._cells cimport (
     Cells, ItemCells, cell_at, cells_of, last_cell, name_positions,
 )
 from sumu.engine.layouts.masks._sift cimport extend_by_fours
-from sumu.engine.layouts.scan._columns cimport Pair
 
 
 cdef inline double s_extend_rising_in(Growth* g, const Cell* last, size_t link) noexcept nogil:

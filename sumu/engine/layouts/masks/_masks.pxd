@@ -7,9 +7,9 @@ from libc.string cimport memcpy, memset
 from sumu.engine.base._memory cimport release, reserve
 from sumu.engine.base._types cimport index_t, word_t, words_for
 from sumu.engine.chains._chain cimport Chain, has_single_links
+from sumu.engine.chains._columns cimport LOOK_AHEAD, Pair
 from sumu.engine.chains._rows cimport Event, Rows, itemset_count
 from sumu.engine.layouts.masks._cells cimport Cells, add_cells, plan_cells
-from sumu.engine.layouts.scan._columns cimport LOOK_AHEAD, Pair
 
 cdef enum:
     PACKED_BEYOND = 24  # events that a vector may read after the last

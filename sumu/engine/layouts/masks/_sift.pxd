@@ -3,16 +3,12 @@ from sumu.engine.base._platform cimport count_bits, lowest_bit
 from sumu.engine.base._tuning cimport MIRROR_COST
 from sumu.engine.base._types cimport Cell, index_t, word_t
 from sumu.engine.chains._chain cimport Chain
-from sumu.engine.layouts.scan._columns cimport Pair
+from sumu.engine.chains._columns cimport Pair
 
 
 cdef extern from "base/_avx2.h" nogil:
-    bint has_avx2 "sumu_has_avx2"()
     word_t sift_avx2 "sumu_sift_avx2"(word_t* masks, index_t n, word_t live, index_t least,
                                       word_t* bitmaps, index_t* supports)
-    index_t list_partners_avx2 "sumu_list_partners_avx2"(
-        index_t* out, const word_t* own, const word_t* bitmaps, size_t words,
-        const index_t* others, index_t count, index_t least)
 
 cdef extern from "layouts/masks/_cell_kernels.h" nogil:
     double extend_by_fours_avx2 "sumu_extend_by_fours_avx2"(
@@ -77,23 +73,6 @@ cdef inline word_t sift(bint avx2, word_t* masks, index_t n, word_t live, index_
     if avx2:
         return sift_avx2(masks, n, live, least, bitmaps, supports)
     return sift_portable(masks, n, live, least, bitmaps, supports)
-
-
-cdef inline index_t list_partners(bint avx2, index_t* out, const word_t* own,
-                                  const word_t* bitmaps, size_t words, const index_t* others,
-                                  index_t count, index_t least) noexcept nogil:
-    """List those of `others` whose bitmap shares at least `least` bits with `own`."""
-    cdef index_t i, shared, n = 0
-    cdef size_t w
-    if avx2:
-        return list_partners_avx2(out, own, bitmaps, words, others, count, least)
-    for i in range(count):
-        shared = 0
-        for w in range(words):
-            shared += count_bits(own[w] & bitmaps[others[i] * words + w])
-        out[n] = others[i]
-        n += shared >= least
-    return n
 
 
 cdef inline double extend_by_fours(Chain* child, const Chain* parent, const Cell* cells,

@@ -8,11 +8,11 @@ from sumu.engine.base._platform cimport now
 from sumu.engine.base._tolerances cimport SAME, TIE
 from sumu.engine.base._types cimport NO_LIMIT, index_t, step_t
 from sumu.engine.base._watch cimport Watch
-from sumu.engine.condense._trie cimport (
-    Trie, build_trie, order_by_length, release_trie, strike_out_within,
-)
-from sumu.engine.run._found cimport (
+from sumu.engine.results._found cimport (
     Found, add_pattern, add_total, as_batch, release_found, view_batch,
+)
+from sumu.engine.results._trie cimport (
+    Trie, build_trie, order_by_length, release_trie, strike_out_within,
 )
 
 TOLERANCE = TIE  # for Python code that compares with a threshold

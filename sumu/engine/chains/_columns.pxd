@@ -3,7 +3,7 @@ from sumu.engine.base._memory cimport release, reserve
 from sumu.engine.base._types cimport Extension, index_t
 from sumu.engine.base._watch cimport Watch, spend
 from sumu.engine.chains._rows cimport Rows
-from sumu.engine.layouts.scan._scan cimport Scan, Span, mark_extensions
+from sumu.engine.chains._scan cimport Scan, Span, mark_extensions
 
 cdef enum:
     LOOK_AHEAD = 12    # a list of pairs may be read this far beyond its end, to prefetch

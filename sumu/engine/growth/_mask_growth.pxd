@@ -7,16 +7,18 @@ from sumu.engine.base._tuning cimport (
     SHRINK_YIELD_PEELED, SHRINK_YIELD_TOTAL,
 )
 from sumu.engine.base._types cimport (
-    ITEM_BITS, S_STEP, Extension, index_t, step_t, word_t, words_for,
+    Extension, ITEM_BITS, S_STEP, index_t, step_t, word_t, words_for,
 )
 from sumu.engine.base._watch cimport spend
 from sumu.engine.bounds._holders cimport holders_of_pairs, lay_out_holders
+from sumu.engine.bounds._objective cimport needed_sum, peels_by_total_alone
 from sumu.engine.bounds._paper cimport rsuo_reaches
 from sumu.engine.chains._chain cimport has_single_links
 from sumu.engine.chains._extend cimport Growth
 from sumu.engine.chains._rows cimport ItemFacts, Rows, copies_of, suffix_events
+from sumu.engine.growth._scan_growth cimport finish_child, start_child
 from sumu.engine.layouts.masks._cells cimport (
-    LONGEST_INDEXED_ROW, Cells, cells_size, pairs_of_bitmap,
+    Cells, LONGEST_INDEXED_ROW, cells_size, pairs_of_bitmap,
 )
 from sumu.engine.layouts.masks._extend_cells cimport (
     extend_cells_under_limits, extend_with_few_repeats, extend_with_many_repeats,
@@ -26,10 +28,8 @@ from sumu.engine.layouts.masks._masks cimport (
     Masks, add_later_links, build_masks, gather, gather_cells, masks_size, pack_events,
 )
 from sumu.engine.layouts.masks._sift cimport sift
-from sumu.engine.layouts.scan._scan_growth cimport finish_child, start_child
-from sumu.engine.tree._estimates cimport index_allowance
-from sumu.engine.tree._node cimport Node, Worker, least_support
-from sumu.engine.tree._objective cimport needed_sum, peels_by_total_alone
+from sumu.engine.nodes._estimates cimport index_allowance
+from sumu.engine.nodes._node cimport Node, Worker, least_support
 
 
 cdef inline bint masks_pay(const Worker* w, const Rows* rows) noexcept nogil:

@@ -8,13 +8,13 @@ from libc.string cimport memset
 from sumu.engine.base._memory cimport reserve
 from sumu.engine.base._tolerances cimport SHARE_SLACK
 from sumu.engine.base._types cimport index_t
+from sumu.engine.bounds._objective cimport (
+    Stake, Total, best_stake, counts_presence, exact_term, needed_total, term_of,
+)
 from sumu.engine.bounds._top cimport top_of_copies
 from sumu.engine.chains._chain cimport Sum, add_term
 from sumu.engine.layouts.fold._fold cimport Fold, Tail
-from sumu.engine.tree._node cimport Node, Worker
-from sumu.engine.tree._objective cimport (
-    Stake, Total, best_stake, counts_presence, exact_term, needed_total, term_of,
-)
+from sumu.engine.nodes._node cimport Node, Worker
 
 
 cdef inline double total_in_fold(const Worker* w, const Node* node,

@@ -1,12 +1,12 @@
 # Giving a node a projected database of its own for its children to grow in.
 from libc.string cimport memset
 
-from sumu.engine.base._types cimport S_STEP, Extension, index_t
+from sumu.engine.base._types cimport Extension, S_STEP, index_t
 from sumu.engine.chains._rows cimport (
     ItemFacts, Rows, numbers_itemsets, project, release_rows, reserve_rows, suffix_events,
 )
-from sumu.engine.layouts.scan._scan cimport mark_of
-from sumu.engine.tree._node cimport Node, Worker
+from sumu.engine.chains._scan cimport mark_of
+from sumu.engine.nodes._node cimport Node, Worker
 
 
 cdef inline index_t rank_items(Worker* w, Node* node, const ItemFacts* old,

@@ -1,6 +1,6 @@
 # The k best ranks found so far, whose least is the rising threshold of a top-k search.
 from sumu.engine.base._memory cimport reserve
-from sumu.engine.tree._objective cimport Objective, Rank, outranks, raise_threshold
+from sumu.engine.bounds._objective cimport Objective, Rank, outranks, raise_threshold
 
 cdef struct Leaders:
     size_t k, count

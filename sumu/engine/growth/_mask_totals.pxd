@@ -6,15 +6,15 @@ from libc.string cimport memset
 from sumu.engine.base._memory cimport reserve
 from sumu.engine.base._tolerances cimport FLOAT_TERM
 from sumu.engine.base._tuning cimport PEEL_TOTAL_YIELD, WEIGH_DENSITY
-from sumu.engine.base._types cimport NO_LIMIT, PEELED, Extension, index_t, word_t, words_for
+from sumu.engine.base._types cimport Extension, NO_LIMIT, PEELED, index_t, word_t, words_for
 from sumu.engine.base._watch cimport spend
+from sumu.engine.bounds._objective cimport needed_total, term_of
 from sumu.engine.bounds._peel cimport Peeling
-from sumu.engine.layouts.masks._mask_growth cimport bitmap_of
-from sumu.engine.tree._node cimport Node, Worker
-from sumu.engine.tree._objective cimport needed_total, term_of
+from sumu.engine.growth._mask_growth cimport bitmap_of
+from sumu.engine.nodes._node cimport Node, Worker
 
 
-cdef extern from "layouts/masks/_total_kernels.h" nogil:
+cdef extern from "growth/_total_kernels.h" nogil:
     # The sum of the terms that the bitmap names. It reads those of whole words.
     index_t weigh "sumu_weigh"(bint avx2, const word_t* bitmap, size_t words, const index_t* terms)
     # For each link, the sum of the packed shares after it whose tag is live. A tag's bit counts

@@ -10,22 +10,22 @@ from sumu.engine.base._tuning cimport (
     PEUO_DECAY,
 )
 from sumu.engine.base._types cimport (
-    ITEM_BITS, S_STEP, Extension, index_t, step_t, word_t, words_for,
+    Extension, ITEM_BITS, S_STEP, index_t, step_t, word_t, words_for,
 )
 from sumu.engine.base._watch cimport spend
+from sumu.engine.bounds._objective cimport (
+    Total, best_stake, needed_sum, needed_total, reaches_minuo, term_of,
+)
 from sumu.engine.bounds._top cimport top_reaches
 from sumu.engine.chains._chain cimport Chain, close_chain, mean_uo, reserve_chain
 from sumu.engine.chains._rows cimport Rows, itemset_count
 from sumu.engine.layouts.lanes._lanes cimport (
-    FULL_SCALE, WIDTH, Block, Ends, ExactEnds, Lanes, build_lanes, count_lanes, exact_table,
+    Block, Ends, ExactEnds, FULL_SCALE, Lanes, WIDTH, build_lanes, count_lanes, exact_table,
     extend_exactly, extend_lanes, locate_lanes, mark_rows, peuo_of_lanes, plan_lanes,
     positions_held, reserve_ends, scaled, sum_lanes, table_of,
 )
-from sumu.engine.tree._estimates cimport index_allowance, patterns_below, peeling_pays
-from sumu.engine.tree._node cimport KEEP_ROWS, NEW_ROWS, PEEL_FIRST, Move, Node, Projection, Worker
-from sumu.engine.tree._objective cimport (
-    Total, best_stake, needed_sum, needed_total, reaches_minuo, term_of,
-)
+from sumu.engine.nodes._estimates cimport index_allowance, patterns_below, peeling_pays
+from sumu.engine.nodes._node cimport KEEP_ROWS, Move, NEW_ROWS, Node, PEEL_FIRST, Projection, Worker
 
 cdef inline bint suits_lanes(const Worker* w, const Node* node) noexcept nogil:
     """Whether lanes would beat chains below the node. A child costs a chain the occurrences of its

@@ -5,7 +5,7 @@ from sumu.engine.base._tuning cimport (
 )
 from sumu.engine.base._types cimport ITEM_BITS, index_t
 from sumu.engine.chains._rows cimport ItemFacts, Rows
-from sumu.engine.tree._node cimport Node, Worker
+from sumu.engine.nodes._node cimport Node, Worker
 
 
 cdef inline double index_allowance(const Rows* rows) noexcept nogil:

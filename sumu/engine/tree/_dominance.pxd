@@ -7,8 +7,8 @@ from sumu.engine.base._types cimport DOMINATED, index_t
 from sumu.engine.condense._insertions cimport (
     Insertions, Trials, insert, list_insertions, longer_occupancy, outdoes, take_pattern,
 )
-from sumu.engine.layouts._layout cimport list_entries
-from sumu.engine.tree._node cimport Node, Rules, Worker
+from sumu.engine.growth._layout cimport list_entries
+from sumu.engine.nodes._node cimport Node, Rules, Worker
 
 
 cdef inline bint keeps_support(const Worker* w, const Node* node) noexcept nogil:

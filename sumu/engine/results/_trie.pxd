@@ -8,7 +8,7 @@ from libc.string cimport memcpy, memset
 from sumu.engine.base._memory cimport capacity, release, reserve, reserve_zeroed
 from sumu.engine.base._types cimport ITEM_BITS, NO_LIMIT, S_STEP, index_t, step_t
 from sumu.engine.base._watch cimport Watch, spend
-from sumu.engine.run._found cimport Found
+from sumu.engine.results._found cimport Found
 
 cdef struct Branch:
     step_t step

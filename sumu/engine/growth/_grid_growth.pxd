@@ -8,15 +8,15 @@ from sumu.engine.base._tuning cimport (
     GRID_BELOW, GRID_COST, GRID_LEAVE, GRID_NODE_COST, GRID_PEEL_COST, GRID_REPEATS, GRID_ROWS,
     GRID_SMALL, INDEX_CACHE,
 )
-from sumu.engine.base._types cimport ITEM_BITS, NO_LIMIT, S_STEP, Extension, index_t, word_t
+from sumu.engine.base._types cimport Extension, ITEM_BITS, NO_LIMIT, S_STEP, index_t, word_t
 from sumu.engine.base._watch cimport spend
 from sumu.engine.chains._chain cimport Chain, close_chain, mean_uo, reserve_chain
 from sumu.engine.chains._rows cimport ItemFacts, Rows
 from sumu.engine.layouts.grid._grid cimport (
     Grid, build_grid, count_stops, extend_stops, plan_grid, reserve_stops,
 )
-from sumu.engine.tree._estimates cimport index_allowance, patterns_below
-from sumu.engine.tree._node cimport Node, Worker, least_support
+from sumu.engine.nodes._estimates cimport index_allowance, patterns_below
+from sumu.engine.nodes._node cimport Node, Worker, least_support
 
 
 cdef inline bint suits_grid(const Worker* w, const Node* node) noexcept nogil:

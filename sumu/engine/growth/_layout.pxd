@@ -11,35 +11,35 @@
 #   prune_in_*, and its own ways to `make_exact`, take a `total_of` a node, and `bound_below` it.
 # A layout that keeps a memo hears through `retire` of each node that is finished.
 # Its memory is a struct in each of `Projection`, `Node` and `Worker`, which _node.pxd releases.
-from sumu.engine.base._types cimport FOLD, GRID, LANES, MASKS, SCAN, Extension
+from sumu.engine.base._types cimport Extension, FOLD, GRID, LANES, MASKS, SCAN
 from sumu.engine.bounds._holders cimport holders_of_spans
+from sumu.engine.bounds._objective cimport (
+    Total, bound_of_chain, needed_sum, needed_total, rough_total_of_chain, total_of_chain,
+)
+from sumu.engine.chains._columns cimport build_columns
 from sumu.engine.chains._rows cimport numbers_itemsets
-from sumu.engine.layouts.fold._fold_bounds cimport bound_in_fold, total_in_fold
-from sumu.engine.layouts.fold._fold_growth cimport (
+from sumu.engine.chains._scan cimport find_spans
+from sumu.engine.growth._fold_bounds cimport bound_in_fold, total_in_fold
+from sumu.engine.growth._fold_growth cimport (
     enter_fold, extend_in_fold, prune_in_fold, retire_in_fold,
 )
-from sumu.engine.layouts.fold._memo cimport Memo
-from sumu.engine.layouts.grid._grid_growth cimport (
+from sumu.engine.growth._grid_growth cimport (
     count_in_grid, enter_grid, extend_in_grid, grid_fits, grid_repays_peeling, leaving_grid_pays,
     links_of_grid, recount_i_extensions, suits_grid,
 )
-from sumu.engine.layouts.lanes._lane_growth cimport (
+from sumu.engine.growth._lane_growth cimport (
     bound_lanes, enter_lanes, entries_of_lanes, extend_in_lanes, lanes_fit, links_of_lanes,
     mean_of_lanes, move_from_lanes, prune_in_lanes, score_lanes, suits_lanes, total_in_lanes,
 )
-from sumu.engine.layouts.masks._mask_growth cimport (
+from sumu.engine.growth._mask_growth cimport (
     count_in_masks, enter_masks, extend_in_masks, holders_in_masks, masks_pay, note_survivors,
     prune_masks_by_rsuo, renewing_masks_pays,
 )
-from sumu.engine.layouts.masks._totals cimport peel_in_masks
-from sumu.engine.layouts.scan._columns cimport build_columns
-from sumu.engine.layouts.scan._scan cimport find_spans
-from sumu.engine.layouts.scan._scan_growth cimport count_in_scan, extend_in_scan
-from sumu.engine.tree._node cimport KEEP_ROWS, Move, Node, Worker
-from sumu.engine.tree._objective cimport (
-    Total, bound_of_chain, needed_sum, needed_total, rough_total_of_chain, total_of_chain,
-)
-from sumu.engine.tree._shrink cimport shrink_rows
+from sumu.engine.growth._mask_totals cimport peel_in_masks
+from sumu.engine.growth._scan_growth cimport count_in_scan, extend_in_scan
+from sumu.engine.layouts.fold._memo cimport Memo
+from sumu.engine.nodes._node cimport KEEP_ROWS, Move, Node, Worker
+from sumu.engine.nodes._shrink cimport shrink_rows
 
 
 cdef inline int extend_in_layout(Worker* w, Node* node, const Extension* extension) except -1 nogil:

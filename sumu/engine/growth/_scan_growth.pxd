@@ -1,15 +1,15 @@
 # Pattern growth in plain rows.
 from sumu.engine.base._memory cimport reserve
-from sumu.engine.base._types cimport ITEM_BITS, S_STEP, Extension, index_t
+from sumu.engine.base._types cimport Extension, ITEM_BITS, S_STEP, index_t
 from sumu.engine.base._watch cimport spend
 from sumu.engine.chains._chain cimport reserve_chain
+from sumu.engine.chains._columns cimport Pair
 from sumu.engine.chains._extend cimport Growth, extend_matching_pairs, is_limited, start_growth
 from sumu.engine.chains._extend_span cimport extend_under_limits
 from sumu.engine.chains._limits cimport has_span
 from sumu.engine.chains._rows cimport Rows, fill_uo_table
-from sumu.engine.layouts.scan._columns cimport Pair
-from sumu.engine.layouts.scan._scan cimport count_by_scan, find_spans
-from sumu.engine.tree._node cimport Node, Worker, least_support
+from sumu.engine.chains._scan cimport count_by_scan, find_spans
+from sumu.engine.nodes._node cimport Node, Worker, least_support
 
 
 cdef inline bint start_child(Worker* w, Growth* g, Node* node,

@@ -4,14 +4,18 @@ from libc.stdlib cimport free
 
 from sumu.engine.base._memory cimport capacity, new_struct, release, reserve, reserve_zeroed
 from sumu.engine.base._platform cimport Monitor
-from sumu.engine.base._types cimport COUNTERS, ITEM_BITS, S_STEP, Extension, Layout, index_t, step_t
+from sumu.engine.base._types cimport COUNTERS, Extension, ITEM_BITS, Layout, S_STEP, index_t, step_t
 from sumu.engine.base._watch cimport Watch
 from sumu.engine.bounds._holders cimport Holders, release_holders
+from sumu.engine.bounds._leaders cimport Leaders
+from sumu.engine.bounds._objective cimport Objective, needed_sum
 from sumu.engine.bounds._peel cimport Peeling, release_peeling
 from sumu.engine.chains._chain cimport Chain, release_chain
+from sumu.engine.chains._columns cimport Columns, release_columns
 from sumu.engine.chains._extend_span cimport Prospect
 from sumu.engine.chains._limits cimport Limits
 from sumu.engine.chains._rows cimport Rows, release_rows
+from sumu.engine.chains._scan cimport Scan, release_scan, reserve_scan
 from sumu.engine.chains._sequences cimport Sequences
 from sumu.engine.condense._insertions cimport Insertions, release_insertions
 from sumu.engine.condense._originals cimport Originals
@@ -28,11 +32,7 @@ from sumu.engine.layouts.masks._masks cimport (
     MaskScratch, Masks, Sieve, release_mask_scratch, release_masks, release_sieve,
     reserve_mask_scratch,
 )
-from sumu.engine.layouts.scan._columns cimport Columns, release_columns
-from sumu.engine.layouts.scan._scan cimport Scan, release_scan, reserve_scan
-from sumu.engine.run._found cimport Found, release_found
-from sumu.engine.run._leaders cimport Leaders
-from sumu.engine.tree._objective cimport Objective, needed_sum
+from sumu.engine.results._found cimport Found, release_found
 
 cdef enum:
     CONTINUE, PRUNE, STOP

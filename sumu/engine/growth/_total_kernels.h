@@ -1,4 +1,4 @@
-/* Peeling by a total. _totals.pxd says what the functions do. */
+/* Peeling by a total. _mask_totals.pxd says what the functions do. */
 #ifndef SUMU_TOTAL_KERNELS_H
 #define SUMU_TOTAL_KERNELS_H
 #include <string.h>

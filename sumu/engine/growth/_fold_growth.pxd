@@ -4,15 +4,15 @@ from libc.math cimport INFINITY
 from sumu.engine.base._memory cimport reserve, reserve_zeroed
 from sumu.engine.base._tolerances cimport PLAIN_TERMS, SHARE_SLACK
 from sumu.engine.base._tuning cimport FOLD_SAMPLE
-from sumu.engine.base._types cimport ITEM_BITS, NO_LIMIT, REMEMBERED, Extension, index_t
+from sumu.engine.base._types cimport Extension, ITEM_BITS, NO_LIMIT, REMEMBERED, index_t
 from sumu.engine.base._watch cimport spend
 from sumu.engine.chains._chain cimport reserve_chain
+from sumu.engine.growth._fold_bounds cimport can_reach_objective, scale_terms
 from sumu.engine.layouts.fold._fold cimport (
     COLUMNS, Fold, Tail, build_fold, count_tails, merge_tails, move_tails, rate_of,
 )
-from sumu.engine.layouts.fold._fold_bounds cimport can_reach_objective, scale_terms
 from sumu.engine.layouts.fold._memo cimport Memo, look_up, remember
-from sumu.engine.tree._node cimport Node, Worker
+from sumu.engine.nodes._node cimport Node, Worker
 
 
 cdef inline bint enter_fold(Worker* w, Node* root) except -1 nogil:

@@ -3,7 +3,7 @@ from libc.stdlib cimport qsort
 
 from sumu.engine.base._memory cimport release, reserve, reserve_zeroed
 from sumu.engine.base._platform cimport prefetch
-from sumu.engine.base._types cimport ITEM_BITS, S_STEP, Extension, index_t, step_t
+from sumu.engine.base._types cimport Extension, ITEM_BITS, S_STEP, index_t, step_t
 from sumu.engine.base._watch cimport Watch, spend
 from sumu.engine.chains._chain cimport Chain
 from sumu.engine.chains._rows cimport Event, Rows, copies_of

@@ -1,0 +1,1 @@
+"""Pattern growth in each layout. _layout.pxd is the interface that the search calls."""

@@ -1,1 +1,0 @@
-"""Plain rows, which each node scans."""
