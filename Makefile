@@ -4,8 +4,8 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
 
-COMPILED := setup.py $(shell find sumu -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
-CYTHON_FILES := $(filter %.pyx %.pxd,$(COMPILED)) $(wildcard docs/examples/*.pyx tests/*/*.pyx)
+COMPILED := setup.py $(shell find sumu -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
+CYTHON_FILES := $(filter %.pyx %.pxd %.pxi,$(COMPILED)) $(wildcard docs/examples/*.pyx tests/*/*.pyx)
 QUICK := paper_example.py layouts.py logs.py
 
 .PHONY: run build test test-long test-floors test-newest test-arm lint sanitize bench experiments clean

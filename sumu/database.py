@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from sumu.base.hints import Array, File, Floats
-    from sumu.engine.given._index import Index
+    from sumu.engine.given._given import Index
 
 
 class SequenceDatabase:
@@ -190,7 +190,7 @@ class SequenceDatabase:
 
     @cached_property
     def _index(self) -> Index:
-        from sumu.engine.given._index import Index
+        from sumu.engine.given._given import Index
 
         return Index(self._store)
 

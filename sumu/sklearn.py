@@ -16,7 +16,7 @@ from sumu.base.declaring import listed, option
 from sumu.base.encoding import batch_size
 from sumu.base.errors import InputError, missing_extra, warn
 from sumu.database import SequenceDatabase
-from sumu.engine.given._scoring import Scorer
+from sumu.engine.given._given import Scorer
 from sumu.patterns import Patterns
 from sumu.search.answers.ladder import lowest_minsup
 from sumu.search.boosting import boosted_picks

@@ -110,7 +110,7 @@ class Node:
 
     @takes(NodeOptions)
     def __init__(self, db: SequenceDatabase, options: NodeOptions) -> None:
-        from sumu.engine.given._cursor import Cursor
+        from sumu.engine.given._given import Cursor
 
         self._db, pattern = checked_database(db), options.pattern
         self._cursor = Cursor(db._index, limits_of(db, options))

@@ -70,7 +70,7 @@ class Cautions:
             self._richest = max(self.db._store.weights(), default=0)
         if min(utilities, default=math.inf) >= 2 * self._richest:
             return
-        from sumu.engine.given._scoring import Scorer
+        from sumu.engine.given._given import Scorer
         from sumu.engine.results._batches import take
 
         suspects = (i for i, utility in enumerate(utilities) if 0 < utility < 2 * self._richest)

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 from sumu.base.hints import Array, Floats
 from sumu.base.times import Clock
 from sumu.engine.chains._store import Store
-from sumu.engine.given._index import Index
+from sumu.engine.given._given import Index
 from sumu.vocabulary import Vocabulary
 
 

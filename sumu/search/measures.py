@@ -16,8 +16,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from sumu.base.hints import Batch, Chunk, Columns
-    from sumu.engine.given._groups import FoldedGroups
-    from sumu.engine.given._index import Index
+    from sumu.engine.given._given import FoldedGroups, Index
     from sumu.search.hints import Database
     from sumu.search.plan import Plan
     from sumu.search.query import Limits
@@ -70,7 +69,7 @@ class Measurer:
 
     def _folded_groups(self, plan: Plan) -> FoldedGroups | None:
         """None unless the search was folded, and the fold fits."""
-        from sumu.engine.given._groups import FoldedGroups
+        from sumu.engine.given._given import FoldedGroups
 
         if not plan.uses("fold") or self.groups is None:
             return None
@@ -85,7 +84,7 @@ class Measurer:
     def _merged_sequences(self) -> tuple[Index, array[int] | None]:
         """The data with equal sequences of one group merged, and the group of each."""
         from sumu.engine.chains._merging import Merging
-        from sumu.engine.given._index import Index
+        from sumu.engine.given._given import Index
 
         if self._merged is None:
             waits = "duration" in self.measures or set(self.limits[1:]) != {None}
@@ -107,7 +106,7 @@ class Measurer:
 
     def columns(self, batch: Batch, seconds: float = math.inf, merges: bool = False) -> Columns:
         """Support, occupancy and the further columns; of fewer patterns if the seconds run out."""
-        from sumu.engine.given._scoring import Scorer
+        from sumu.engine.given._given import Scorer
 
         index, groups = self._merged_sequences() if merges else (self.db._index, self.groups)
         scores = Scorer(

@@ -17,7 +17,7 @@ import numpy as np
 from sumu.base import stopwatch
 from sumu.base.arrays import offsets_of
 from sumu.base.encoding import batch_size
-from sumu.engine.given._scoring import Scorer
+from sumu.engine.given._given import Scorer
 from sumu.engine.results._batches import take
 from sumu.search.execute import Budget, Execution
 from sumu.search.objective import copies_of, thresholds_of

@@ -13,7 +13,7 @@ from sumu.base.arrays import column
 from sumu.base.encoding import batch_of, rows_of
 from sumu.base.items import natural_order
 from sumu.base.times import Clock, shown_time
-from sumu.engine.given._cursor import Cursor
+from sumu.engine.given._given import Cursor
 from sumu.search.advice import SIGNIFICANCE
 from sumu.search.answers.ladder import lowest_minsup
 from sumu.search.answers.summary import Cover, Pool

@@ -24,7 +24,7 @@ from support import (
 import sumu
 from sumu.base import stopwatch
 from sumu.base.encoding import batch_size
-from sumu.engine.given._scoring import Scorer
+from sumu.engine.given._given import Scorer
 from sumu.search.answers import top_k
 
 pytestmark = [pytest.mark.core, pytest.mark.filterwarnings("ignore:.*does not occur in the data")]
@@ -115,7 +115,7 @@ def test_groups_are_counted_on_merged_sequences(options, path, counts):
     assert result.stats["plan"][path]["on"]
     for name in scored.columns:
         assert result[name] == pytest.approx(scored[name], rel=1e-12)
-    with mock.patch("sumu.engine.given._scoring.Scorer", wraps=Scorer) as scorer:
+    with mock.patch("sumu.engine.given._given.Scorer", wraps=Scorer) as scorer:
         sumu.mine(db, 25, 0.2, **options)
     unmerged = [call for call in scorer.call_args_list if call.args[0] is db._index]
     assert not any(batch_size(call.args[1]) for call in unmerged)

@@ -234,7 +234,7 @@ print(after[0] - before[0], after[1] - before[1])
 def test_running_out_of_memory_is_a_memory_error_wherever_it_happens():
     done = python(
         f"""{RESIDENT}
-import resource, sumu, sumu.engine.results._batches, sumu.engine.given._cursor
+import resource, sumu, sumu.engine.results._batches, sumu.engine.given._given
 db = sumu.generate(20_000, items=3000, patterns=1000)
 expected = len(sumu.mine(db, 150, 0.1, threads=1))
 outcomes = set()

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from sumu.base import stopwatch
 from sumu.base.encoding import S_STEP, batch_of, batch_size, steps_of
-from sumu.engine.given._scoring import Scorer
+from sumu.engine.given._given import Scorer
 from sumu.engine.results._batches import TOLERANCE, in_order, take
 
 TYPE_CHECKING = False

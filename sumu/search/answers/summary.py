@@ -16,7 +16,7 @@ import numpy as np
 from sumu.base import stopwatch
 from sumu.base.arrays import offsets_of
 from sumu.base.encoding import batch_size, join_batches
-from sumu.engine.given._scoring import Scorer
+from sumu.engine.given._given import Scorer
 from sumu.engine.results._batches import TOLERANCE, in_order, ranked, take
 from sumu.search.answers.answer import Answer
 from sumu.search.answers.top_k import TopK

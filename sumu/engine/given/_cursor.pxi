@@ -1,4 +1,4 @@
-"""A place in the pattern tree, for `sumu.Node`: a UOL-Chain with nothing pruned."""
+# A place in the pattern tree, for `sumu.Node`: a UOL-Chain with nothing pruned.
 cimport cython
 from cpython.bytearray cimport PyByteArray_AS_STRING, PyByteArray_FromStringAndSize
 from libc.stdint cimport int64_t
@@ -12,8 +12,7 @@ from sumu.engine.bounds._top cimport top_of_copies
 from sumu.engine.chains._chain cimport Chain, best_uo, gallop
 from sumu.engine.chains._limits cimport Limits, limits_of, no_limits
 from sumu.engine.chains._rows cimport Rows, copies_of
-from sumu.engine.given._index cimport Index
-from sumu.engine.given._measures cimport trace_match
+from sumu.engine.given._measures cimport Start, trace_match
 
 cdef struct Element:
     # Of the UOL-Chain, as `Node.chain` gives it.
@@ -32,6 +31,10 @@ cdef class Cursor:
     cdef Limits limits
     cdef readonly Cursor parent
     cdef readonly step_t step
+    cdef index_t length
+    # These two are made only for the measures that need them.
+    cdef Start* starts       # per link
+    cdef Cursor alone        # the pattern's last itemset by itself
 
     def __cinit__(self, Index index not None, limits=None):
         self.index, self.chain = index, &index.empty
@@ -40,15 +43,53 @@ cdef class Cursor:
     def __dealloc__(self):
         if self.own.owner != NULL:
             self.index.take_back(&self.own)
+        release(&self.starts)
 
-    cpdef Cursor extend(self, step_t step):
-        cdef Cursor child = Cursor.__new__(Cursor, self.index)
+    def extend(self, step_t step):
         cdef Watch watch
         memset(&watch, 0, sizeof(Watch))
+        return self.child(step, &watch)
+
+    cdef Cursor child(self, step_t step, Watch* watch):
+        cdef Cursor child = Cursor.__new__(Cursor, self.index)
         child.limits = self.limits
-        self.index.extend(&child.own, self.chain, step, self.limits, &watch)
+        self.index.extend(&child.own, self.chain, step, self.limits, watch)
         child.chain, child.parent, child.step = &child.own, self, step
+        child.length = self.length + 1
         return child
+
+    cdef void list_prefixes(self, const Chain** chains, step_t* steps) noexcept:
+        """The chain and the last step of each prefix of the pattern, the shortest first."""
+        cdef Cursor prefix = self
+        while prefix.length:
+            chains[prefix.length - 1], steps[prefix.length - 1] = prefix.chain, prefix.step
+            prefix = prefix.parent
+
+    cdef Cursor before_last_itemset(self):
+        cdef Cursor prefix = self
+        while prefix.step < S_STEP:
+            prefix = prefix.parent
+        return prefix.parent
+
+    cdef index_t item_support(self) noexcept:
+        """Of the pattern's last item by itself."""
+        cdef index_t code = self.step & ITEM_BITS
+        return self.index.singles[code].support if code < self.index.rows.items else 0
+
+    cdef index_t last_itemset_support(self, Watch* watch) except -1:
+        """Of the pattern's last itemset by itself."""
+        cdef Cursor alone, prefix = self
+        if self.step >= S_STEP:
+            return self.item_support()
+        missing = []
+        while prefix.alone is None and (not missing or (<Cursor>missing[-1]).step < S_STEP):
+            missing.append(prefix)
+            prefix = prefix.parent
+        alone = prefix.alone
+        for prefix in reversed(missing):
+            alone = Cursor(self.index) if prefix.step >= S_STEP else alone
+            prefix.alone = alone = alone.child(prefix.step, watch)
+        return self.alone.chain.support
 
     @property
     def support(self):
@@ -123,19 +164,14 @@ cdef class Cursor:
 
     def best_matches(self, entries):
         """For each of the entries, the itemset numbers of its earliest best match."""
-        cdef Cursor node = self
         cdef const Chain** chains = NULL
         cdef step_t* steps = NULL
-        cdef index_t i, entry, length = 0
-        while node.parent is not None:
-            node, length = node.parent, length + 1
+        cdef index_t i, entry, length = self.length
         try:
             reserve(&chains, length, sizeof(Chain*))
             reserve(&steps, 2 * <size_t>length, sizeof(step_t))  # and the positions
-            node, found = self, []
-            for i in range(length - 1, -1, -1):
-                chains[i], steps[i] = node.chain, node.step
-                node = node.parent
+            self.list_prefixes(chains, steps)
+            found = []
             for entry in entries:
                 if not 0 <= entry < self.chain.entries:
                     raise IndexError(entry)

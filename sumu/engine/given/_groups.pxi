@@ -1,7 +1,6 @@
-"""The figures of each group, for given patterns in data that can be folded (see _fold.pxd).
-
-Sequences of one group whose matches end in equal suffixes are counted as one, as in the search.
-"""
+# The figures of each group, for given patterns in data that can be folded (see _fold.pxd).
+#
+# Sequences of one group whose matches end in equal suffixes are counted as one, as in the search.
 from cpython.array cimport array
 from libc.math cimport INFINITY
 from libc.string cimport memset

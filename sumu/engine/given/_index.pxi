@@ -1,19 +1,31 @@
-"""A whole database with nothing pruned, for the chains of given patterns."""
+# A whole database with nothing pruned, for the chains of given patterns.
 cimport cython
 from libc.string cimport memset
 
 from sumu.engine.base._memory cimport capacity, release, reserve, reserve_zeroed
 from sumu.engine.base._tuning cimport IDLE_CHAIN_LINKS, TABLE_DENSITY
-from sumu.engine.base._types cimport ITEM_BITS, NO_LIMIT, S_STEP
-from sumu.engine.chains._chain cimport END_MARKS, gallop, release_chain, reserve_chain
-from sumu.engine.chains._columns cimport LOOK_AHEAD, build_columns, release_columns
+from sumu.engine.base._types cimport Extension, ITEM_BITS, NO_LIMIT, S_STEP, index_t, step_t
+from sumu.engine.base._watch cimport Watch
+from sumu.engine.chains._chain cimport Chain, END_MARKS, gallop, release_chain, reserve_chain
+from sumu.engine.chains._columns cimport Columns, LOOK_AHEAD, Pair, build_columns, release_columns
 from sumu.engine.chains._extend cimport Growth, extend_matching_pairs, is_limited, start_growth
-from sumu.engine.chains._extend_span cimport extend_under_limits
-from sumu.engine.chains._limits cimport no_limits
-from sumu.engine.chains._rows cimport fill_uo_table, load_rows, release_rows
-from sumu.engine.chains._scan cimport count_by_scan, find_spans, release_scan, reserve_scan
+from sumu.engine.chains._extend_span cimport Prospect, extend_under_limits
+from sumu.engine.chains._limits cimport Limits, no_limits
+from sumu.engine.chains._rows cimport Rows, fill_uo_table, load_rows, release_rows
+from sumu.engine.chains._scan cimport Scan, count_by_scan, find_spans, release_scan, reserve_scan
 from sumu.engine.chains._sequences cimport sequence_utility
-from sumu.engine.given._lookup cimport count_by_lookup, lookup_serves, release_lookup
+from sumu.engine.chains._store cimport Store
+from sumu.engine.given._lookup cimport Lookup, count_by_lookup, lookup_serves, release_lookup
+
+cdef struct ChainScratch:
+    Pair* pairs
+    index_t* positions
+    Prospect* front
+
+
+cdef struct Shelf:
+    Chain* chains
+    size_t count
 
 
 cdef void release_scratch(ChainScratch* scratch) noexcept:
@@ -27,6 +39,18 @@ cdef void release_scratch(ChainScratch* scratch) noexcept:
 cdef class Index:
     """A database by row and by item. Its methods keep the GIL, which guards its scratch memory;
     or where there is none, a critical section."""
+    cdef Store store
+    cdef Rows rows
+    cdef Chain empty
+    cdef Extension* singles   # by code: the one-item patterns
+    cdef Columns columns      # by code
+    cdef Scan scan
+    cdef ChainScratch scratch
+    cdef index_t** last       # by code, for common items: per row, its last position there or 0
+    cdef Lookup lookup
+    cdef Extension* found
+    cdef Shelf[32] idle       # chains to reuse: those on shelf n have room for 2 ** n links
+    cdef size_t idle_links
 
     def __cinit__(self, Store store not None):
         cdef index_t code, items = store.data.items

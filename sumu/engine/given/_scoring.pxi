@@ -1,18 +1,17 @@
-"""The scores and measures of given patterns, a batch at a time."""
+# The scores and measures of given patterns, a batch at a time.
 from cpython.array cimport array
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
-from sumu.engine.base._memory cimport as_bytes, capacity, release, reserve, reserve_zeroed
+from sumu.engine.base._memory cimport as_bytes, release, reserve
 from sumu.engine.base._platform cimport monitor_destroy, monitor_init, now
-from sumu.engine.base._types cimport ITEM_BITS, S_STEP, index_t, step_t
+from sumu.engine.base._types cimport S_STEP, index_t, step_t
 from sumu.engine.base._watch cimport Alarm, Watch, spend
 from sumu.engine.bounds._objective cimport Total, total_from, total_of_chain
-from sumu.engine.chains._chain cimport Chain, best_uo, release_chain
-from sumu.engine.chains._limits cimport Limits, has_span, limits_of, no_limits, time_between
+from sumu.engine.chains._chain cimport Chain, best_uo
+from sumu.engine.chains._limits cimport Limits, has_span, limits_of, time_between
 from sumu.engine.chains._rows cimport Rows, copies_of
-from sumu.engine.given._index cimport Index
 from sumu.engine.given._measures cimport (
     Start, best_link, count_occurrences, find_starts, median_of, trace_match,
 )
@@ -21,13 +20,6 @@ from sumu.engine.results._found cimport Found, view_batch
 import array as arrays
 
 from sumu.base.errors import SearchStopped
-
-cdef struct Stage:
-    # One step of the pattern in hand. Patterns that start like the one before reuse its stages.
-    Chain chain
-    Start* starts
-    Chain alone          # of its itemset so far, by itself; only built when it is needed
-    index_t opened       # the stage that starts that itemset
 
 cdef struct Outputs:
     # NULL if not asked for.
@@ -54,16 +46,15 @@ cdef class Scorer:
     """
     cdef Index index
     cdef Limits limits
-    cdef Stage* stages       # by length; the first is not used
-    cdef const step_t* steps
-    cdef index_t depth
+    cdef Cursor cursor       # the pattern in hand. The next one reuses the prefixes that they share
+    cdef const step_t* steps  # of that pattern
     cdef bint needs_starts, starts_of_best
     cdef Watch watch
     cdef Alarm alarm
     cdef double* values      # twice the rows
     cdef index_t* copies     # likewise
     cdef const Chain** chains  # for tracing a match: by step
-    cdef index_t* positions  # likewise
+    cdef index_t* positions  # likewise, and as many again for scratch
     cdef double* waits       # [itemset][entry]
     cdef Total utility
     cdef readonly dict columns, by_itemset
@@ -80,6 +71,7 @@ cdef class Scorer:
         self.alarm.deadline, self.watch.alarm = now() + seconds, &self.alarm
         view_batch(&patterns, batch, S_STEP)
         self.index, self.limits, steps = index, limits_of(limits), patterns.steps
+        self.cursor = Cursor(index, limits)
         if total is not None:
             measures = (*measures, "utility")
         if ("duration" in measures or "waits" in measures) and not index.rows.limits.timed:
@@ -113,19 +105,13 @@ cdef class Scorer:
                     self.split(&groups[0], group_count, patterns.count)
                 if by_sequence:
                     self.list_shares()
-                steps += self.depth
+                steps += self.cursor.length
                 self.count += 1
         except SearchStopped:
             pass
-        self.back_to(0)
+        self.cursor = None
 
     def __dealloc__(self):
-        cdef size_t i
-        for i in range(capacity(self.stages) // sizeof(Stage)):
-            release_chain(&self.stages[i].chain)
-            release_chain(&self.stages[i].alone)
-            release(&self.stages[i].starts)
-        release(&self.stages)
         release(&self.values)
         release(&self.copies)
         release(&self.chains)
@@ -133,116 +119,86 @@ cdef class Scorer:
         release(&self.waits)
         monitor_destroy(&self.alarm.monitor)
 
-    cdef const Chain* chain_at(self, index_t length) noexcept:
-        return &self.stages[length].chain if length else &self.index.empty
-
-    cdef void back_to(self, index_t length) noexcept:
-        while self.depth > length:
-            self.index.take_back(&self.stages[self.depth].chain)
-            if self.stages[self.depth].alone.owner != NULL:
-                self.index.take_back(&self.stages[self.depth].alone)
-            self.depth -= 1
-
     cdef int move_to(self, const step_t* steps, index_t length) except -1:
         cdef index_t i, shared = 0
-        cdef Stage* stage
-        while shared < min(self.depth, length) and steps[shared] == self.steps[shared]:
+        cdef Cursor parent, child
+        while shared < min(self.cursor.length, length) and steps[shared] == self.steps[shared]:
             shared += 1
-        self.back_to(shared)
+        while self.cursor.length > shared:
+            self.cursor = self.cursor.parent
         self.steps = steps
-        reserve_zeroed(&self.stages, length + 1, sizeof(Stage))
         for i in range(shared, length):
-            stage = &self.stages[i + 1]
-            spend(&self.watch, 64 + 4 * <long long>self.chain_at(i).entries)
-            self.index.extend(&stage.chain, self.chain_at(i), steps[i], self.limits, &self.watch)
-            self.depth, stage.opened = i + 1, i + 1 if steps[i] >= S_STEP else stage[-1].opened
+            parent = self.cursor
+            spend(&self.watch, 64 + 4 * <long long>parent.chain.entries)
+            self.cursor = child = parent.child(steps[i], &self.watch)
             if self.needs_starts:
-                reserve(&stage.starts, stage.chain.first[stage.chain.entries], sizeof(Start))
-                find_starts(stage.starts, &stage.chain, stage[-1].starts, self.chain_at(i),
+                reserve(&child.starts, child.chain.first[child.chain.entries], sizeof(Start))
+                find_starts(child.starts, child.chain, parent.starts, parent.chain,
                             &self.index.rows, &self.limits, steps[i] >= S_STEP,
                             self.starts_of_best, &self.watch)
         return 0
 
-    cdef index_t last_itemset_support(self) except -1:
-        cdef index_t i, opened = self.stages[self.depth].opened
-        cdef index_t code = self.steps[opened - 1] & ITEM_BITS
-        cdef Stage* stage
-        if opened == 1:
-            return self.chain_at(self.depth).support
-        if opened == self.depth:
-            return self.index.singles[code].support if code < self.index.rows.items else 0
-        for i in range(opened, self.depth + 1):
-            stage = &self.stages[i]
-            if stage.alone.owner == NULL:
-                self.index.extend(&stage.alone, &stage[-1].alone if i > opened
-                                  else &self.index.empty, self.steps[i - 1], no_limits(),
-                                  &self.watch)
-        return self.stages[self.depth].alone.support
-
     cdef int measure(self, Outputs* out, size_t i) except -1:
-        cdef const Stage* stage = &self.stages[self.depth]
-        cdef const Chain* chain = &stage.chain
-        cdef double confidence = 0
+        cdef Cursor cursor = self.cursor
+        cdef const Chain* chain = cursor.chain
+        cdef double confidence = 0, sequences = self.index.empty.support
         out.support[i], out.occupancy[i] = chain.support, chain.occupancy
         if out.utility != NULL:
             out.utility[i] = total_of_chain(&self.utility, chain, &self.index.rows)
-        if chain.support:
-            confidence = <double>chain.support / self.chain_at(stage.opened - 1).support
+        if chain.support and (out.confidence != NULL or out.lift != NULL):
+            confidence = <double>chain.support / cursor.before_last_itemset().chain.support
         if out.confidence != NULL:
             out.confidence[i] = confidence
         if out.lift != NULL and chain.support:
-            out.lift[i] = confidence * self.index.empty.support / self.last_itemset_support()
+            out.lift[i] = confidence * sequences / cursor.last_itemset_support(&self.watch)
         if out.item_lift != NULL and chain.support:
-            out.item_lift[i] = (
-                <double>chain.support / self.chain_at(self.depth - 1).support
-                * self.index.empty.support
-                / self.index.singles[self.steps[self.depth - 1] & ITEM_BITS].support
-                if self.depth > 1 else 1)
+            out.item_lift[i] = 1 if cursor.length == 1 else (
+                <double>chain.support / cursor.parent.chain.support * sequences
+                / cursor.item_support())
         if out.occurrences != NULL:
-            out.occurrences[i] = count_occurrences(chain, stage.starts, &self.index.rows)
+            out.occurrences[i] = count_occurrences(chain, cursor.starts, &self.index.rows)
         if out.duration != NULL:
             out.duration[i] = self.median_duration()
         return self.measure_itemsets() if self.by_itemset else 0
 
     cdef const index_t* trace(self, index_t entry) except NULL:
         """The positions of an entry's best match. Entries must come in order, from 0."""
-        cdef index_t i
+        cdef index_t length = self.cursor.length
         if entry == 0:
-            reserve(&self.chains, self.depth, sizeof(Chain*))
-            reserve(&self.positions, self.depth, sizeof(index_t))
-            for i in range(self.depth):
-                self.chains[i] = self.chain_at(i + 1)
-        spend(&self.watch, 16 * self.depth)
-        trace_match(self.positions, self.chains, self.steps, self.depth, entry, &self.index.rows,
+            reserve(&self.chains, length, sizeof(Chain*))
+            reserve(&self.positions, 2 * <size_t>length, sizeof(index_t))
+            self.cursor.list_prefixes(self.chains, self.positions + length)
+        spend(&self.watch, 16 * length)
+        trace_match(self.positions, self.chains, self.steps, length, entry, &self.index.rows,
                     &self.limits)
         return self.positions
 
     cdef double median_duration(self) except -1:
-        cdef const Stage* stage = &self.stages[self.depth]
-        cdef const Chain* chain = &stage.chain
+        cdef const Start* starts = self.cursor.starts
+        cdef const Chain* chain = self.cursor.chain
         cdef const int64_t* time = self.index.rows.time
         cdef index_t entry, link, start
         for entry in range(chain.entries):
             link = best_link(chain, chain.first[entry], chain.first[entry + 1], NULL)
-            start = stage.starts[link].of_best if self.starts_of_best else self.trace(entry)[0]
+            start = starts[link].of_best if self.starts_of_best else self.trace(entry)[0]
             self.values[entry] = time_between(time[start], time[chain.at[link]])
         return median_of(self.values, self.copies, chain, &self.index.rows)
 
     cdef int measure_itemsets(self) except -1:
         """Each one's mean share, and the median wait before it."""
-        cdef const Chain* chain = self.chain_at(self.depth)
+        cdef const Chain* chain = self.cursor.chain
         cdef const Rows* rows = &self.index.rows
         cdef const index_t* at
         cdef size_t n = chain.entries, itemset, itemsets = 0, entry
         cdef index_t i
         cdef bint timed = "waits" in self.by_itemset
-        for i in range(self.depth):
+        for i in range(self.cursor.length):
             itemsets += self.steps[i] >= S_STEP
         cdef array shares = zeros("d", itemsets)
         reserve(&self.waits, timed * itemsets * n, sizeof(double))
         for entry in range(n):
             at, itemset = self.trace(entry), 0
-            for i in range(self.depth):
+            for i in range(self.cursor.length):
                 itemset += i and self.steps[i] >= S_STEP
                 shares.data.as_doubles[itemset] += (
                     copies_of(rows, chain.row[entry]) * rows.event[at[i]].share)
@@ -257,7 +213,7 @@ cdef class Scorer:
         return 0
 
     cdef void split(self, const index_t* groups, size_t group_count, size_t stride) noexcept:
-        cdef const Chain* chain = self.chain_at(self.depth)
+        cdef const Chain* chain = self.cursor.chain
         cdef long long* support = self.group_support.data.as_longlongs + self.count
         cdef double* occupancy = self.group_occupancy.data.as_doubles + self.count
         cdef index_t entry, copies
@@ -270,7 +226,7 @@ cdef class Scorer:
             occupancy[group * stride] /= max(support[group * stride], 1)
 
     cdef int list_shares(self) except -1:
-        cdef const Chain* chain = self.chain_at(self.depth)
+        cdef const Chain* chain = self.cursor.chain
         cdef index_t entry
         for entry in range(chain.entries):
             self.values[entry] = best_uo(chain, entry)
