@@ -1,6 +1,7 @@
 from collections.abc import Iterable, Sequence
 
-from sumu.base.hints import Batch, Branch, Rank
+from sumu.base.batch import Batch
+from sumu.base.hints import Branch, Rank
 from sumu.engine.chains._store import Store
 
 def kernels() -> tuple[str, ...]: ...
@@ -12,8 +13,8 @@ class Tree:
         self, store: Store, plan: object, objective: object, seconds: float = ...
     ) -> None: ...
 
-class Scout:
-    unsettled: float
+class BeamSearch:
+    highest_in_doubt: float
     def __init__(
         self,
         tree: Tree,
@@ -29,10 +30,10 @@ class Scout:
     ) -> None: ...
     def advance(self, seconds: float) -> tuple[Batch, bool]: ...
 
-class Search:
+class TreeSearch:
     complete: bool
     counters: dict[str, int]
-    unsettled: float
+    highest_in_doubt: float
     progress: float
     def __init__(
         self,

@@ -1,7 +1,7 @@
 """SUMU itself: `Tree` is the paper's Algorithm 1, and `housp_search` its Algorithm 2.
 
-`Search` shares HOUSP-Search between threads, and `Scout` looks for strong patterns ahead of it.
-The parts that they use are in engine/.
+`TreeSearch` shares HOUSP-TreeSearch between threads, and `BeamSearch` looks for strong patterns
+ahead of it. The parts that they use are in engine/.
 """
 cimport cython
 from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetPointer
@@ -62,7 +62,7 @@ cdef inline void finish(Worker* w, Node* node, const Node* base) noexcept nogil:
 
 cdef int housp_search(Worker* w, Node* base, index_t first, index_t stop,
                       long long effort) except -1 nogil:
-    """HOUSP-Search, below extensions `first` to `stop` of `base`, whose pattern is in `w.path`.
+    """HOUSP-TreeSearch, below extensions `first` to `stop` of `base`, whose pattern is in `w.path`.
 
     For each I- or S-extension, `extend` builds the UOL-Chain and UO-Table, and `report` puts the
     pattern out if it is a HUOSP. `expand` then prunes in depth by PEUO, TPUO and PES, lists the
@@ -180,7 +180,7 @@ cdef class Tree:
         self.rules.guard, self.rules.originals = &self.alarm.monitor, &self.originals
         read_rules(&self.rules, plan, &store.data, store.facts)
         read_objective(&w.objective, objective, &store.data)
-        self.splits = "split" in plan.forced
+        self.splits = "split" in plan.switches
         if plan.uses("memo"):
             start_memo(&self.memo, 8192 if self.splits else memo_bytes())
         self.root = <Node*>new_struct(sizeof(Node))
@@ -206,7 +206,7 @@ cdef class Tree:
 
 
 @cython.no_gc_clear  # the tree must outlive the tasks that point into it
-cdef class Walk:
+cdef class Traversal:
     """What a search and a beam have in common.
 
     If the objective has a `k`, the threshold rises from `threshold` to the k-th rank found.
@@ -237,12 +237,12 @@ cdef class Walk:
 
     cdef int start_worker(self, Worker* w) except -1:
         w.rules, w.watch.alarm = &self.tree.rules, &self.agenda.alarm
-        w.objective, w.unsettled, w.screening = self.objective, -1, w.rules.screening
+        w.objective, w.highest_in_doubt, w.screening = self.objective, -1, w.rules.screening
         w.leaders = &self.leaders if self.leaders.k else NULL
         return reserve_scratch(w, &self.tree.root.own.rows)
 
 
-cdef class Scout(Walk):
+cdef class BeamSearch(Traversal):
     """One pass of a beam search, for the best k patterns that start with `prefix`."""
     cdef Beam beam
 
@@ -277,12 +277,12 @@ cdef class Scout(Walk):
         return batch, more
 
     @property
-    def unsettled(self):
-        return self.caller.unsettled
+    def highest_in_doubt(self):
+        return self.caller.highest_in_doubt
 
 
-cdef class Search(Walk):
-    """One run of HOUSP-Search over some branches of a tree.
+cdef class TreeSearch(Traversal):
+    """One run of HOUSP-TreeSearch over some branches of a tree.
 
     A branch is (path, steps): the extensions `steps` of the pattern `path`, and all below them.
     None means all steps. One thread calls `next_batch`, and searches while it waits; any others
@@ -502,8 +502,8 @@ cdef class Search(Walk):
         return branches
 
     @property
-    def unsettled(self):
-        return self.agenda.unsettled
+    def highest_in_doubt(self):
+        return self.agenda.highest_in_doubt
 
     @property
     def counters(self):

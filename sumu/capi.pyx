@@ -8,11 +8,9 @@ from sumu.engine.base._types cimport ITEM_BITS, S_STEP, index_t, step_t
 from sumu.base import stopwatch
 from sumu.base.errors import InputError
 from sumu.database import checked_database
-from sumu.search.execute import Budget, Execution
-from sumu.search.objective import thresholds_of
 from sumu.search.options import SearchOptions
-from sumu.search.plan import plan_of
-from sumu.search.query import Query
+from sumu.search.questions.choice import question_of
+from sumu.search.searcher import Budget, Searcher
 
 cdef struct Seen:
     const step_t* steps
@@ -53,19 +51,20 @@ cdef dict search(object db, dict options, callback_t callback, void* context):
         raise InputError("a callback sees every pattern as it is found, so give minsup and minuo")
     if options.get("measures"):
         raise InputError("a callback sees no measures; sumu.score gives those of chosen patterns")
-    query, ids = Query(checked_database(db), SearchOptions(**options)), db._vocabulary.ids
+    question = question_of(checked_database(db), SearchOptions(**options))
+    ids, seconds = db._vocabulary.ids, question.query.time_limit or INFINITY
     try:
         reserve(&relay.ids, len(ids), sizeof(uint64_t))
         for code in range(len(ids)):
             relay.ids[code] = ids[code]
         visitor = PyCapsule_New(<void*>visit, "sumu.visitor", NULL)
         PyCapsule_SetContext(visitor, &relay)
-        execution, budget = Execution(db), Budget(stopwatch.now() + (query.time_limit or INFINITY))
-        execution.threads.visitor = visitor
-        run = execution.start(plan_of(db, query), thresholds_of(db, query), budget)
-        for _ in execution.follow(run, budget):
+        searcher, budget = Searcher(db), Budget(stopwatch.now() + seconds)
+        searcher.threads.visitor = visitor
+        running = searcher.start(question.plan, question.objective, budget)
+        for _ in searcher.follow(running, budget):
             pass
-        return {"candidates": execution.counters["candidates"], "complete": run.complete}
+        return {"candidates": searcher.counters["candidates"], "complete": running.complete}
     finally:
         release(&relay.ids)
 

@@ -6,16 +6,10 @@ import operator
 from collections import namedtuple
 from functools import cached_property
 
-from sumu.base.encoding import (
-    ITEM_BITS,
-    S_STEP,
-    ListColumn,
-    batch_size,
-    decode,
-    join_batches,
-    rows_of,
-)
+from sumu.base.batch import Batch, Chunk
+from sumu.base.encoding import ITEM_BITS, S_STEP, ListColumn, decode
 from sumu.base.errors import InputError, counted
+from sumu.base.measures import PUBLIC_MEASURES
 from sumu.base.notation import readable
 from sumu.writers.listing import Listing
 
@@ -26,7 +20,7 @@ if TYPE_CHECKING:
 
     from matplotlib.figure import Figure
 
-    from sumu.base.hints import Array, Batch, Columns, File, FilePath, Floats, Ints, Itemsets
+    from sumu.base.hints import Array, Columns, File, FilePath, Floats, Ints, Itemsets
     from sumu.views.hints import Shown
     from sumu.vocabulary import Vocabulary
 
@@ -56,22 +50,24 @@ class Patterns:
 
     def __init__(
         self,
-        batch: Batch,
+        batch: Batch | tuple[bytes, ...],
         vocabulary: Vocabulary,
         stats: dict[str, Any] | None = None,
         columns: Columns | None = None,
         is_ordered: bool = False,
     ) -> None:
-        """Pickles name these arguments, which may therefore only be added to."""
-        self._batch, self._vocabulary, self._stats = batch, vocabulary, stats or {}
+        """Pickles name these arguments, which may therefore only be added to. They hold the batch
+        as its bytes."""
+        self._batch = batch if isinstance(batch, Batch) else Batch(*batch)
+        self._vocabulary, self._stats = vocabulary, stats or {}
         self._columns = columns or {}
         self._is_ordered = is_ordered  # on purpose, so that a view keeps to it
 
     def __len__(self) -> int:
-        return batch_size(self._batch)
+        return len(self._batch)
 
     def __iter__(self) -> Iterator[Pattern]:
-        return map(Pattern._make, rows_of(self._batch, self._vocabulary.labels))
+        return map(Pattern._make, self._batch.rows(self._vocabulary.labels))
 
     def __getattr__(self, name: str) -> Array:
         if name in vars(self).get("_columns", ()):
@@ -100,13 +96,13 @@ class Patterns:
         if not -len(self) <= index < len(self):
             raise IndexError(f"index {index} is out of range for {counted(len(self), 'pattern')}")
         index %= len(self)
-        steps = self._column(0, "i4")[self._starts[index] : self._starts[index + 1]]
+        steps = self._batch.steps[self._starts[index] : self._starts[index + 1]]
         itemsets = decode(steps.tolist(), self._vocabulary.labels)
         return Pattern(itemsets, int(self.support[index]), float(self.occupancy[index]))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Patterns, (
-            self._batch,
+            self._batch.as_bytes()[:4],
             self._vocabulary,
             self._stats,
             self._columns,
@@ -123,10 +119,10 @@ class Patterns:
 
         return as_html(self)
 
-    def _column(self, number: int, dtype: str) -> Array:
+    def _column(self, values: memoryview[Any], dtype: str) -> Array:
         from sumu.base.arrays import column
 
-        return column(self._batch[number], dtype)
+        return column(values, dtype)
 
     def _take(self, indices: Sequence[int], reorders: bool) -> Patterns:
         from sumu.engine.results._batches import take
@@ -140,12 +136,12 @@ class Patterns:
 
     def _joined(self, other: Patterns) -> Patterns:
         columns = {name: values + other._columns[name] for name, values in self._columns.items()}
-        return Patterns(join_batches([self._batch, other._batch]), self._vocabulary, None, columns)
+        return Patterns(Batch.joined([self._batch, other._batch]), self._vocabulary, None, columns)
 
     def _listing(self) -> Listing:
         empty = {name: values[:0] for name, values in self._columns.items()}
         stats = {"complete": self.complete} | self._stats | {"patterns": len(self)}
-        return Listing([(self._batch, self._columns)], self._vocabulary, empty, lambda: stats)
+        return Listing([Chunk(self._batch, self._columns)], self._vocabulary, empty, lambda: stats)
 
     def _named(self, role: str, name: str) -> Array:
         from sumu.base.arrays import column, ragged, read_only
@@ -178,31 +174,33 @@ class Patterns:
     @property
     def support(self) -> Ints:
         """The number of sequences that contain each pattern."""
-        return self._column(2, "i8")
+        return self._column(self._batch.supports, "i8")
 
     @property
     def occupancy(self) -> Floats:
         """Each pattern's utility occupancy."""
-        return self._column(3, "f8")
+        return self._column(self._batch.occupancies, "f8")
 
     @property
     def length(self) -> Array:
         """The number of items in each pattern."""
-        return self._column(1, "i4")
+        return self._column(self._batch.lengths, "i4")
 
     @cached_property
     def items(self) -> Array:
         """The items of all patterns, one after another, or their indices in `names`."""
         from sumu.base.arrays import read_only
 
-        return read_only(self._vocabulary.id_array[self._column(0, "i4") & ITEM_BITS])
+        return read_only(
+            self._vocabulary.id_array[self._column(self._batch.steps, "i4") & ITEM_BITS]
+        )
 
     @cached_property
     def itemset_offsets(self) -> Ints:
         """Where each itemset starts in `items`, and their total."""
         from sumu.base.arrays import read_only, run_offsets
 
-        return read_only(run_offsets(self._column(0, "i4") >= S_STEP))
+        return read_only(run_offsets(self._column(self._batch.steps, "i4") >= S_STEP))
 
     @cached_property
     def pattern_offsets(self) -> Ints:
@@ -292,6 +290,4 @@ class Patterns:
 
 
 def _how_to_get(name: object) -> str:
-    from sumu.search.options import MEASURES
-
-    return f"; ask for it with measures={name!r}" if name in MEASURES else ""
+    return f"; ask for it with measures={name!r}" if name in PUBLIC_MEASURES else ""

@@ -11,19 +11,20 @@ from sumu.api.mining import PatternStream
 from sumu.api.stepwise import in_codes_of, score
 from sumu.base import stopwatch
 from sumu.base.arrays import offsets_of
-from sumu.base.checks import choice, minsup_count
+from sumu.base.checks import choice, minsup_count, optional_whole
 from sumu.base.declaring import listed, option
-from sumu.base.encoding import batch_size
 from sumu.base.errors import InputError, missing_extra, warn
 from sumu.database import SequenceDatabase
 from sumu.engine.given._given import Scorer
 from sumu.patterns import Patterns
 from sumu.search.answers.ladder import lowest_minsup
-from sumu.search.boosting import boosted_picks
-from sumu.search.inquiry import Inquiry
+from sumu.search.mining import Mining
 from sumu.search.objective import copies_of
 from sumu.search.options import MatchOptions, SearchOptions
-from sumu.search.query import DEFAULT_TOP_K, Query, limits_of
+from sumu.search.query import limits_of, query_of
+from sumu.search.questions.choice import DEFAULT_TOP_K, question_of
+from sumu.search.questions.features import Features
+from sumu.search.searcher import Budget, Searcher
 
 try:
     from scipy.sparse import csc_matrix
@@ -103,12 +104,13 @@ class PatternTransformer(SearchOptions, TransformerMixin, BaseEstimator):
         minsup = self.minsup
         if minsup is None or self._has_default_minsup():  # what tells classes apart is often rare
             minsup = lowest_minsup(db._store.total)
-        query = Query(db, SearchOptions._from(self, minsup=minsup, contrast=None))
-        count = min(query.top_k or query.summary or DEFAULT_TOP_K, query.max_patterns or 1 << 62)
-        query = query.but(contrast="y", top_k=count, summary=None, max_length=query.contrast_length)
-        deadline = stopwatch.now() + (query.time_limit or math.inf)
-        batch, complete = boosted_picks(db, query, classes, weights, count, deadline)
-        stats = {"complete": complete, "minsup": query.minsup, "patterns": batch_size(batch)}
+        query = query_of(db, SearchOptions._from(self, minsup=minsup))
+        wanted = optional_whole("top_k", self.top_k) or optional_whole("summary", self.summary)
+        count = min(wanted or DEFAULT_TOP_K, query.max_patterns or 1 << 62)
+        answer = Features(db, query, count, classes, weights).answer(Searcher(db))
+        complete = answer.find(Budget(stopwatch.now() + (query.time_limit or math.inf)))
+        batch = answer.so_far().batch
+        stats = {"complete": complete, "minsup": query.minsup, "patterns": len(batch)}
         return Patterns(batch, db._vocabulary, stats, None, True)
 
     def _has_default_minsup(self) -> bool:
@@ -130,13 +132,13 @@ class PatternTransformer(SearchOptions, TransformerMixin, BaseEstimator):
         )
         if self.minutil is not None and self._has_default_minsup():
             options.minsup = None
-        query = Query(db, options)
+        question = question_of(db, options)
         if self._has_default_minsup() and not self._given(["minuo", "minutil", "top_k", "summary"]):
             lowest = minsup_count(DEFAULT_MINSUP, db._store.total)
-            query = query.but(finds_minsup=True)
+            question = question.of(question.query._replace(finds_minsup=True))
         else:
             lowest = None
-        found = PatternStream(db, Inquiry(db, query, effort=EFFORT, lowest=lowest)).collect()
+        found = PatternStream(db, Mining(question, effort=EFFORT, lowest=lowest)).collect()
         if lowest and found.stats["minsup"] > lowest:
             warn(
                 f"a minsup of 5% would take too long, so it is {found.stats['minsup']:,} "

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from sumu.base.encoding import S_STEP, UNKNOWN, batch_of, rows_of
+from sumu.base.batch import Batch
+from sumu.base.encoding import S_STEP, UNKNOWN
 from sumu.base.items import is_plain_integer, likely_names, natural_order
 
 TYPE_CHECKING = False
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
     from typing import Any
 
-    from sumu.base.hints import Array, Batch, Item
+    from sumu.base.hints import Array, Item
 
 
 class Vocabulary:
@@ -54,13 +55,13 @@ class Vocabulary:
     def encode_all(self, patterns: Sequence[Sequence[Iterable[Item]]]) -> tuple[Batch, Vocabulary]:
         """The patterns, with supports and occupancies of 0, and a vocabulary that has all items."""
         vocabulary = self.including(item for p in patterns for items in p for item in items)
-        return batch_of(map(vocabulary.encode, patterns)), vocabulary
+        return Batch.of_steps(map(vocabulary.encode, patterns)), vocabulary
 
     def recode(self, batch: Batch, theirs: Vocabulary) -> tuple[Batch, Vocabulary]:
         """As `encode_all`, for patterns that are in the codes of some vocabulary."""
         if theirs is self:
             return batch, self
-        return self.encode_all([itemsets for itemsets, _, _ in rows_of(batch, theirs.labels)])
+        return self.encode_all([itemsets for itemsets, _, _ in batch.rows(theirs.labels)])
 
     def including(self, items: Iterable[Item]) -> Vocabulary:
         """This vocabulary, with codes after its own for any of the items that it lacks."""

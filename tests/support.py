@@ -16,6 +16,7 @@ from hypothesis import strategies as st
 
 import sumu
 from sumu import _core
+from sumu.search.switches import PATHS
 
 ROOT = Path(__file__).resolve().parent.parent
 VARIANTS = ("auto", "simple", "peuo", "tpuo", "pes")
@@ -33,9 +34,17 @@ def real_data(name):
     return Path(directory) / name
 
 
+# Shorthands for the switches that leave only plain chains, with and without masks.
+CHAINS = ["lanes", "grid", "fold", "merging", "recovery"]
+TURNED_OFF = {"chains": CHAINS, "scan": [*CHAINS, "masks"]}
+
+
 @contextmanager
 def switches(kernel="", stress=""):
-    """See docs/architecture.md for what the switches force."""
+    """sumu/search/switches.py says what the words of `stress` mean."""
+    words = stress.split(",")
+    off = [f"no-{path}" for word in words for path in TURNED_OFF.get(word, ()) if path not in words]
+    stress = ",".join([*off, *(word for word in words if word not in TURNED_OFF)])
     with mock.patch.dict(os.environ, SUMU_KERNEL=kernel, SUMU_STRESS=stress):
         yield
 
@@ -166,8 +175,23 @@ TIME_LIMITS = {
     "max_span": st.sampled_from([0, 0.2, 0.3, 0.6]),
 }
 match_limits = st.fixed_dictionaries({}, optional=TIME_LIMITS | {"max_gap": st.integers(1, 3)})
-SWITCHES = ["scan", "eager", "split", "loose", "lanes", "grid", "merge", "fold", "recover"]
-stresses = st.sets(st.sampled_from(SWITCHES), max_size=4).map(sorted).map(",".join)
+FORCED = [
+    "scan",
+    "eager",
+    "split",
+    "no-window",
+    "window",
+    "lanes",
+    "grid",
+    "merging",
+    "fold",
+    "recovery",
+]
+stresses = st.builds(
+    lambda forced, off: ",".join(sorted(forced | off)),
+    st.sets(st.sampled_from(FORCED), max_size=4),
+    st.sets(st.sampled_from([f"no-{path}" for path in PATHS]), max_size=1),
+)
 
 AWKWARD_NAMES = [
     "a b", "x,y", 'say "hi"', "=1+1", "+1", "@SUM(A1)", "-1", "-2", "<b>", "<3>", "#1", "%", "{a}",

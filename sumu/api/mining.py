@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+from sumu.base.batch import Batch, Chunk
 from sumu.base.declaring import takes
-from sumu.base.encoding import join_batches
 from sumu.database import checked_database
 from sumu.patterns import Patterns
 from sumu.search.answers.holding import held, remedy
-from sumu.search.inquiry import Inquiry
+from sumu.search.mining import Mining
 from sumu.search.options import MiningOptions
-from sumu.search.query import Query
+from sumu.search.questions.choice import question_of
 from sumu.writers.listing import Listing
 
 TYPE_CHECKING = False
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
-    from sumu.base.hints import Batch, Chunk, File, FilePath
+    from sumu.base.hints import File, FilePath
     from sumu.database import SequenceDatabase
 
 
@@ -38,8 +38,8 @@ def stream(db: SequenceDatabase, options: MiningOptions) -> PatternStream:
 
 
 def _start(db: SequenceDatabase, options: MiningOptions) -> PatternStream:
-    query = Query(checked_database(db), options)
-    return PatternStream(db, Inquiry(db, query, options.client, options.progress))
+    question = question_of(checked_database(db), options, options.measures)
+    return PatternStream(db, Mining(question, options.client, options.progress))
 
 
 class PatternStream:
@@ -49,9 +49,9 @@ class PatternStream:
     reference to it, stops the search.
     """
 
-    def __init__(self, db: SequenceDatabase, inquiry: Inquiry) -> None:
-        self._db, self._inquiry, self._vocabulary = db, inquiry, db._vocabulary
-        self._chunks = inquiry.chunks()
+    def __init__(self, db: SequenceDatabase, mining: Mining) -> None:
+        self._db, self._mining, self._vocabulary = db, mining, db._vocabulary
+        self._chunks = mining.chunks()
 
     def __iter__(self) -> Iterator[Patterns]:
         return self
@@ -72,12 +72,12 @@ class PatternStream:
     @property
     def complete(self) -> bool:
         """Whether every pattern has been delivered."""
-        return self._inquiry.stopped_by is None
+        return self._mining.stopped_by is None
 
     @property
     def stats(self) -> dict[str, Any]:
         """The figures of the run, final once the stream has ended."""
-        return self._inquiry.stats()
+        return self._mining.stats()
 
     def collect(self) -> Patterns:
         """The rest of the patterns as one result.
@@ -85,7 +85,8 @@ class PatternStream:
         After Ctrl-C in a top-k run or a summary, the KeyboardInterrupt's `patterns` are the best
         so far.
         """
-        inquiry, columns = self._inquiry, self._inquiry.empty_chunk()[1]
+        mining, columns = self._mining, self._mining.empty_columns()
+        advice = remedy(mining.query, mining.question.is_ranked)
 
         def batches() -> Iterator[Batch]:
             for batch, more in self._chunks:
@@ -95,16 +96,16 @@ class PatternStream:
 
         try:
             with self:
-                batch = join_batches(held(batches(), inquiry.query))
+                batch = Batch.joined(held(batches(), advice))
         except KeyboardInterrupt as interrupt:
-            if inquiry.rescued is not None:
-                vars(interrupt)["patterns"] = self._patterns(inquiry.rescued, self.stats)
+            if mining.rescued is not None:
+                vars(interrupt)["patterns"] = self._patterns(mining.rescued, self.stats)
             raise
         except MemoryError:
-            found = max(inquiry.patterns, inquiry.execution.found)
+            found = max(mining.patterns, mining.searcher.found)
         else:
-            return self._patterns((batch, columns), self.stats)
-        raise MemoryError(f"out of memory after {found:,} patterns. {remedy(inquiry.query)}")
+            return self._patterns(Chunk(batch, columns), self.stats)
+        raise MemoryError(f"out of memory after {found:,} patterns. {advice}")
 
     def write(self, file: File, format: str | None = None) -> None:
         """Write the rest of the patterns as they come. See `Patterns.write`."""
@@ -120,17 +121,17 @@ class PatternStream:
         """Write a new directory of Parquet files. A cluster's workers write them themselves."""
         from sumu.writers.parts import parts_directory
 
-        inquiry, cluster = self._inquiry, self._inquiry.execution.cluster
+        mining, cluster = self._mining, self._mining.searcher.cluster
         with self, parts_directory(directory) as parts:
 
             def stats() -> dict[str, Any]:
-                inquiry.patterns, parts.patterns = inquiry.patterns + parts.patterns, 0
+                mining.patterns, parts.patterns = mining.patterns + parts.patterns, 0
                 return self.stats
 
             if (
                 cluster
-                and inquiry.streams
-                and not (inquiry.query.max_patterns or inquiry.measurer.row_bytes)
+                and mining.streams
+                and not (mining.query.max_patterns or mining.measurer.row_bytes)
             ):
                 cluster.parts = parts
             listing = self._listing()
@@ -138,8 +139,9 @@ class PatternStream:
             parts.finish(listing)
 
     def _listing(self) -> Listing:
-        columns = self._inquiry.empty_chunk()[1]
-        return Listing(self._chunks, self._vocabulary, columns, self._inquiry.stats)
+        columns = self._mining.empty_columns()
+        return Listing(self._chunks, self._vocabulary, columns, self._mining.stats)
 
     def _patterns(self, chunk: Chunk, stats: dict[str, Any] | None) -> Patterns:
-        return Patterns(chunk[0], self._vocabulary, stats, chunk[1], self._inquiry.query.is_ranked)
+        is_ranked = self._mining.question.is_ranked
+        return Patterns(chunk.batch, self._vocabulary, stats, chunk.columns, is_ranked)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import namedtuple
 from functools import cache
 
+from sumu.base.batch import Batch, Chunk
 from sumu.base.checks import minsup_count
 from sumu.base.declaring import option, takes
 from sumu.base.encoding import S_STEP, UNKNOWN
@@ -25,7 +27,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
     from typing import Any
 
-    from sumu.base.hints import Array, Batch, Floats, Item, Itemsets, PatternLike, Threshold
+    from sumu.base.hints import Array, Floats, Item, Itemsets, PatternLike, Threshold
     from sumu.database import SequenceDatabase
     from sumu.vocabulary import Vocabulary
 
@@ -52,7 +54,7 @@ def score(
 
     A pattern that does not occur has support 0 and occupancy 0.
     """
-    from sumu.search.measures import Measurer
+    from sumu.search.measuring import Measurer
 
     batch, vocabulary = in_codes_of(checked_database(db), patterns)
     for item in vocabulary.labels[len(db._vocabulary) :]:
@@ -60,10 +62,10 @@ def score(
             warn(f"the item {db._vocabulary.absence(item)}. Write a pattern as {{a, b}} -> {{c}}")
             break
     limits = limits_of(db, options)
-    columns = Measurer(db, limits, measures_of(db, options.measures)).columns(batch)
-    Cautions(db, limits, vocabulary.labels).look_at((batch, columns))
-    support, occupancy = (columns.pop(name).tobytes() for name in ("support", "occupancy"))
-    return Patterns((batch[0], batch[1], support, occupancy), vocabulary, None, columns, True)
+    columns = Measurer(db, limits, measures_of(db, options.measures)).columns(batch, math.inf)
+    Cautions(db, limits, vocabulary.labels).look_at(Chunk(batch, columns))
+    batch = batch.with_figures(columns.pop("support"), columns.pop("occupancy"))
+    return Patterns(batch, vocabulary, None, columns, True)
 
 
 def in_codes_of(

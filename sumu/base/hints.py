@@ -1,6 +1,7 @@
 """Type aliases. Imported only by type checkers: `typing` and numpy would slow every start."""
 
 import os
+from array import array
 from collections.abc import Callable, Iterable
 from datetime import timedelta
 from typing import IO, Any, Protocol
@@ -26,16 +27,13 @@ File = FilePath | IO[bytes]
 Write = Callable[[bytes], object]
 
 Array = NDArray[Any]
+Doubles = array[float] | NDArray[np.float64]  # contiguous, for the compiled modules
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
-# Steps (int32), lengths (int32), supports (int64) and occupancies (float64). A search whose
-# objective has totals adds the first of those (float64).
-Batch = tuple[bytes, ...]
-# What a pattern is worth, and what breaks a tie.
+# A pattern's place in a ranking: the figure that it is ranked by, and the one that breaks a tie.
 Rank = tuple[float, float]
 # Further columns by name: arrays of int64 ("q") or float64 ("d"), or a `ListColumn`.
 Columns = dict[str, Any]
-Chunk = tuple[Batch, Columns]
 # A pattern's steps, and the steps that extend it (None for all): a set of subtrees.
 Branch = tuple[tuple[int, ...], tuple[int, ...] | None]

@@ -22,7 +22,7 @@ LEAST_ROWS = 20
 def deliver(
     found: sumu.PatternStream, db: sumu.SequenceDatabase, arguments: argparse.Namespace
 ) -> None:
-    is_ranked = bool({"top_k", "summary"} & found.stats["options"].keys())
+    is_ranked = found._mining.question.is_ranked
     holds = is_ranked or arguments.plot or arguments.report
     try:
         if arguments.parts and not is_ranked:

@@ -20,7 +20,6 @@ from sumu.cli.delivery import deliver, deliver_leaders
 from sumu.cli.flags import add_flags, as_flags, flag_of, given
 from sumu.cli.terminal import ProgressBar, flag_names, is_terminal, note
 from sumu.readers.options import FileOptions
-from sumu.search.advice import contrast_notes
 from sumu.search.options import MiningOptions
 from sumu.writers.results import format_of
 
@@ -140,8 +139,11 @@ def _summarise(stats: dict[str, Any], arguments: argparse.Namespace) -> None:
         chosen = {name: stats["options"].get(name) for name in ("minsup", "top_k", "summary")}
         flags = given(arguments, MiningOptions) | chosen | {"time_limit": None, "threads": None}
         note(f"To repeat this run, give: {as_flags(chosen | flags)}")
-    for text in contrast_notes(stats):
-        note(text)
+    if "insignificant" in stats:
+        from sumu.search.advice import contrast_notes
+
+        for text in contrast_notes(stats):
+            note(text)
     if not stats["complete"]:
         note(flag_names(f"The result is incomplete: {stats['stopped_by']} was reached."))
     if "advice" in stats:

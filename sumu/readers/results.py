@@ -12,9 +12,11 @@ from array import array
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sumu.base import limits
+from sumu.base.batch import Batch
 from sumu.base.encoding import S_STEP, ListColumn
 from sumu.base.errors import InputError
 from sumu.base.items import as_item, is_plain_integer, natural_order
+from sumu.base.measures import column_kind
 from sumu.base.notation import QUOTED, parse_pattern
 from sumu.base.stamp import KEY, read_stamp
 from sumu.readers.decoding import text_blocks, with_newlines
@@ -23,7 +25,7 @@ from sumu.readers.source import Source
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator, Sequence
 
-    from sumu.base.hints import Batch, Columns, File, Item
+    from sumu.base.hints import Columns, File, Item
 
     Record = tuple[Sequence[Sequence[Item]], dict[str, Any]]  # itemsets, and numbers by name
 
@@ -50,10 +52,10 @@ class Collector:
     def expect(self, names: Iterable[str]) -> None:
         names = list(names)
         if not self.columns and {"support", "occupancy"} <= set(names):
-            whole = ("support", "occurrences")
+            typecodes = {name: column_kind(name).typecode for name in names}
             self.columns = {
-                n: ListColumn() if n == "shares" else array("q" if n.startswith(whole) else "d")
-                for n in names
+                name: ListColumn() if typecode == "lists" else array(typecode)
+                for name, typecode in typecodes.items()
             }
         if set(names) != self.columns.keys() or not names:
             raise ValueError("it lacks support or occupancy, or its columns differ from the first")
@@ -99,7 +101,7 @@ class Collector:
         steps = np.array([places[item] for item in found], "i4")[steps & ~S_STEP] | steps & S_STEP
         columns = dict(self.columns)
         support, occupancy = (bytes(columns.pop(name, b"")) for name in ("support", "occupancy"))
-        batch = steps.tobytes(), self.lengths.tobytes(), support, occupancy
+        batch = Batch(steps.tobytes(), self.lengths.tobytes(), support, occupancy)
         unknown = {"patterns": len(self.lengths), "complete": None}
         return Stored(batch, labels, columns, unknown | self.stats)
 

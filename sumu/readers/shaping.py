@@ -106,7 +106,7 @@ def _repeats_the_one_before(items: Array, ends: Array) -> Array:
     """For each itemset, whether it holds the same items as the one before it."""
     sizes = np.diff(ends)
     if (sizes == 1).all():
-        return items == np.roll(items, 1)
+        return np.equal(items, np.roll(items, 1))
     owners = np.repeat(np.arange(len(sizes)), sizes)
     items = items[np.lexsort((items, owners))]
     is_new = np.ones(len(items), bool)
@@ -115,7 +115,8 @@ def _repeats_the_one_before(items: Array, ends: Array) -> Array:
     sizes = np.bincount(owners, minlength=len(sizes))
     differs = items != items[np.arange(len(items)) - sizes[owners]]
     has_other_items = np.bincount(owners[differs], minlength=len(sizes)) > 0
-    return (sizes == np.roll(sizes, 1)) & ~has_other_items
+    repeats: Array = (sizes == np.roll(sizes, 1)) & ~has_other_items
+    return repeats
 
 
 def _collapse(events: Events) -> None:

@@ -1,1 +1,1 @@
-"""From options to a query, a plan and an objective; and executing those for an answer."""
+"""From the options of `mine` to the chunks of its result. docs/architecture.md has the steps."""

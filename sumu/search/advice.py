@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from sumu.base.errors import counted, warn
+from sumu.search.objective import item_supports
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from sumu.search.hints import Database
+    from sumu.search.objective import Objective
     from sumu.search.query import Query
 
 CONSTRAINTS = (
@@ -16,10 +19,10 @@ CONSTRAINTS = (
     "exclude", "ends_with", "no_repeats",
 )  # fmt: skip
 SIGNIFICANCE = 0.05
-LONE_EVENTS = 20  # a sequence of so many has a million subsequences
+LONG_SEQUENCE = 20  # a sequence of so many has a million subsequences
 
 
-def advice_for_hopeless(query: Query, share: float, seconds: float) -> str:
+def advice_for_hopeless(query: Query, objective: Objective, share: float, seconds: float) -> str:
     limits = " or ".join(n for n in ("max_length", "max_gap") if n not in query.options)
     other = "leave it out to get the lowest that can be finished"
     other = "raise minutil" if "minutil" in query.options else other
@@ -28,12 +31,13 @@ def advice_for_hopeless(query: Query, share: float, seconds: float) -> str:
         f"at about {min(share * 100, 99):.2g}% done. "
         f"Raise minsup from {query.minsup:,}, or {other}; "
         f"{limits and f'give {limits}; '}or set time_limit"
-        + (" to get the best patterns by then" if query.top_k or query.summary else "")
+        + (" to get the best patterns by then" if objective.k else "")
     )
 
 
-def advice_for_empty(db: Database, query: Query, complete: bool) -> str:
-    supports = memoryview(db._store.supports()).cast("i")
+def advice_for_empty(db: Database, query: Query, complete: bool, put: Callable[[str], str]) -> str:
+    """`put` adds what the kind of question has to say to a sentence about the thresholds."""
+    supports = item_supports(db)
     highest = max(supports, default=0)
     if highest == 0:
         return "The data holds no items."
@@ -55,27 +59,20 @@ def advice_for_empty(db: Database, query: Query, complete: bool) -> str:
     changes += [f"lower minsup from {query.minsup:,}"] if query.minsup > 1 else []
     changes += [f"relax {option}" for option in CONSTRAINTS if option in query.options]
     changes += ["shorten the prefix"] if query.prefix else []
-    text = " or ".join(changes or ["check the utilities"]).capitalize() + "."
-    if query.contrast is not None:
-        return f"No pattern is commoner in {query.contrast!r} than in the rest. {text}"
-    if query.minuo and not query.is_ranked:
-        text += " With top_k in place of minuo, you get the best patterns there are."
-    return text
+    return put(" or ".join(changes or ["check the utilities"]).capitalize() + ".")
 
 
-def warn_of_lone_sequences(db: Database, query: Query) -> None:
+def warn_of_a_rich_sequence(db: Database, minutil: float) -> None:
     """One sequence that is worth well over minutil passes it with nearly all its subsequences."""
-    if not query.minutil or query.minsup > 1 or query.max_length or query.is_ranked:
-        return
     weights, store = db._store.weights(), db._store
-    if max(weights, default=0) <= query.minutil:
+    if max(weights, default=0) <= minutil:
         return
     events, itemsets = (
         memoryview(a).cast("i") for a in (store.itemset_offsets(), store.sequence_offsets())
     )
     for s, weight in enumerate(weights):
         size = events[itemsets[s + 1]] - events[itemsets[s]]
-        if size >= LONE_EVENTS and weight * (1 - 5 / size) >= query.minutil:
+        if size >= LONG_SEQUENCE and weight * (1 - 5 / size) >= minutil:
             warn(
                 f"one sequence (number {s}, of {size:,} events) is worth {weight:,.12g}, so a "
                 "great many of its subsequences pass minutil by it alone. "

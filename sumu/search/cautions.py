@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from itertools import islice
 
-from sumu.base.encoding import S_STEP, decode, steps_of
+from sumu.base.batch import Batch, Chunk
+from sumu.base.encoding import S_STEP, decode
 from sumu.base.errors import warn
 from sumu.base.notation import readable
 
@@ -13,7 +14,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
 
-    from sumu.base.hints import Batch, Chunk, Item
+    from sumu.base.hints import Item
     from sumu.search.hints import Database
     from sumu.search.query import Limits
 
@@ -55,7 +56,7 @@ class Cautions:
     def _look_for_a_basket(self, batch: Batch) -> None:
         if not self.db._store.facts["has_itemsets"]:
             return
-        for steps in steps_of(batch):
+        for steps in batch.patterns():
             if len(steps) > 1 and max(steps[1:]) < S_STEP:
                 self._say(
                     "lift",
@@ -85,7 +86,7 @@ class Cautions:
                     "utility",
                     f"one sequence, {self.db.sequence_ids[sequence]!r}, gives "
                     f"{part / utilities[i]:.0%} of the utility of "
-                    f"{self._shown(next(steps_of(row)))}, so that figure says little about the "
+                    f"{self._shown(next(row.patterns()))}, so that figure says little about the "
                     "others. Later rows may be the same",
                 )
                 return

@@ -9,10 +9,10 @@ import numpy as np
 
 from sumu.base.arrays import column
 from sumu.base.times import Clock
-from sumu.search.inquiry import Inquiry
+from sumu.search.mining import Mining
 from sumu.search.objective import copies_of
 from sumu.search.options import SearchOptions
-from sumu.search.query import Query
+from sumu.search.questions.choice import question_of
 
 if TYPE_CHECKING:
     from sumu.base.hints import Array
@@ -59,12 +59,11 @@ def describe(db: Database) -> dict[str, Any]:
 
 def _finishing_minsup(db: Database, lowest: int) -> int | None:
     """The lowest minsup from there up at which a top 20 proves to be quick; None if none does."""
-    inquiry = Inquiry(
-        db, Query(db, SearchOptions()), effort=TRIAL_EFFORT + 30 * db._store.events, lowest=lowest
-    )
-    for _ in inquiry.chunks():
+    effort = TRIAL_EFFORT + 30 * db._store.events
+    mining = Mining(question_of(db, SearchOptions()), effort=effort, lowest=lowest)
+    for _ in mining.chunks():
         pass
-    return inquiry.query.minsup if inquiry.stopped_by is None else None
+    return mining.query.minsup if mining.stopped_by is None else None
 
 
 def _typical_times(db: Database, copies: Array) -> dict[str, Any]:

@@ -1,10 +1,12 @@
-"""What a search needs of a database, which hands over to it. Imported only by type checkers."""
+"""What a search needs of a database. `SequenceDatabase` imports this package, so it cannot be
+imported here. Only type checkers import this module."""
 
 from collections.abc import Sequence
 from typing import Any, Protocol
 
 from sumu.base.hints import Array, Floats
 from sumu.base.times import Clock
+from sumu.engine.chains._merging import Merging
 from sumu.engine.chains._store import Store
 from sumu.engine.given._given import Index
 from sumu.vocabulary import Vocabulary
@@ -21,7 +23,7 @@ class Database(Protocol):
     @property
     def _index(self) -> Index: ...
     @property
-    def _mergings(self) -> dict[Any, Any]: ...
+    def _mergings(self) -> dict[tuple[bool, bool], Merging]: ...
     @property
     def _whole_utility(self) -> float: ...
     @property

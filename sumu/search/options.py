@@ -1,8 +1,9 @@
-"""The options of a search. `Query` checks them."""
+"""The options of a search, as the user gives them. query.py and questions/choice.py check them."""
 
 from __future__ import annotations
 
 from sumu.base.declaring import Options, option
+from sumu.base.measures import PUBLIC_MEASURES
 from sumu.search.variants import VARIANTS
 
 TYPE_CHECKING = False
@@ -12,7 +13,6 @@ if TYPE_CHECKING:
 
     from sumu.base.hints import Duration, Item, PatternLike, Threshold
 
-MEASURES = ("utility", "confidence", "lift", "item_lift", "occurrences", "duration", "shares")
 RANKINGS = ("occupancy", "utility", "support")
 
 # fmt: off
@@ -32,7 +32,7 @@ class MatchOptions(Options):
 
 class MeasureOptions(Options):
     measures: str | Iterable[str] | None = option(
-        "A,B", f"add columns: {', '.join(MEASURES)}", default=None)
+        "A,B", f"add columns: {', '.join(PUBLIC_MEASURES)}", default=None)
 
 
 class ScoreOptions(MatchOptions, MeasureOptions):
@@ -40,7 +40,7 @@ class ScoreOptions(MatchOptions, MeasureOptions):
 
 
 class SearchOptions(MatchOptions):
-    """What every door takes."""
+    """The options that `mine`, the transformer and the C API share."""
 
     minsup: Threshold | None = option(
         "N", "least support: a count (70) or a share (2.5%); default: what ten seconds allow",

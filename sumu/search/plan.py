@@ -1,17 +1,18 @@
-"""How a query is searched in its data: each fast path, on or off, with the reason.
+"""The plan: how a query is searched in its data. Each fast path is on or off, with the reason.
 
-No path changes a result; docs/bounds.md has their arguments. The engine chooses node by node among
-the layouts that are on.
+No path changes a result; docs/bounds.md has their arguments. Among the layouts that are on, the
+engine chooses node by node.
 """
 
 from __future__ import annotations
 
-import os
-from collections import namedtuple
+import math
 
 from sumu import _core
-from sumu.base.checks import choice
-from sumu.search.objective import thresholds_of
+from sumu.base.records import Record
+from sumu.search.objective import item_supports, thresholds_of
+from sumu.search.query import NO_LIMITS
+from sumu.search.switches import kernel, switches
 from sumu.search.variants import VARIANTS
 
 TYPE_CHECKING = False
@@ -24,39 +25,56 @@ if TYPE_CHECKING:
     from sumu.search.objective import Objective
     from sumu.search.query import Query
 
-# For tests: docs/architecture.md says what each forces.
-SWITCHES = (
-    "split", "eager", "loose", "scan", "chains", "lanes", "grid", "merge", "fold", "recover",
-)  # fmt: skip
+    Refusal = tuple[object, str]  # a condition, and the reason to give if it holds
 
-# Each is followed by the workloads of bench/workloads.py that set it.
-WINDOW_RATIO = 8  # a window pays in sequences this x as long as the gap: bible, fifa
+# The thresholds between fast paths that are chosen for a whole search. Each comment ends with the
+# workloads of bench/workloads.py on which the value was tuned.
+WINDOW_RATIO = 8  # a window pays in sequences this many times as long as the gap: bible, fifa
 LEAST_EVENTS = 2000  # in less data there is no time to save: the paper's example
-FEW_ITEMS, SOME_ITEMS = 64, 512  # frequent ones, in an event log; the second if it merges: the logs
-MERGING_YIELD = 3.0  # fewer events by this factor repay the loss of lanes and grids: fifa, kosarak
-MERGING_YIELD_UNDER_LIMITS = 1.3  # where there are none to lose: the logs under --max-gap
-MOST_RECOVERED = 200  # leaders; each costs the scoring of all that it contains: bpi12 with dwell
-LEAST_TO_RECOVER = 6  # frequent items; fewer leave little to dominate: incidents with dwell
+FEW_ITEMS = 64  # data with at most so many frequent items is taken for an event log: the logs
+SOME_ITEMS = 512  # and so is data with up to so many, if its sequences merge well: the logs
+MERGING_YIELD = 3.0  # so many times fewer events repay the loss of lanes and grids: fifa, kosarak
+MERGING_YIELD_UNDER_LIMITS = 1.3  # limits bar those layouts anyway: the logs under --max-gap
+MOST_RECOVERED = 200  # for each leader, recovery scores all that lies inside it: bpi12 with dwell
+LEAST_TO_RECOVER = 6  # fewer frequent items leave little to dominate: incidents with dwell
 
-Path = namedtuple("Path", "on reason")
+
+class Path(Record):
+    on: bool
+    reason: str
 
 
-class Plan(namedtuple("Plan", "query strategies limits paths kernel forced")):
+class Plan(Record):
     """It holds no data, so that it is cheap to send to a cluster."""
 
-    __slots__ = ()
+    query: Query
+    strategies: tuple[int, ...]  # by their numbers in the paper
+    paths: dict[str, Path]
+    has_totals: bool  # whether the objectives that it serves have any
+    needs_utilities: bool  # whether they depend on the utilities at all
+    seeks_best: (
+        bool  # whether the search may take the patterns in any order, to find good ones early
+    )
+    kernel: str
+    switches: frozenset[str]
 
     def uses(self, name: str) -> bool:
-        return bool(self.paths[name].on)
+        return self.paths[name].on
+
+    def without(self, *names: str) -> Plan:
+        """For a second search, after one with these paths could not prove the answer."""
+        off = Path(False, "a search with it could not prove the answer")
+        return self._replace(paths=self.paths | dict.fromkeys(names, off))
 
     def store(self, db: Database) -> Store:
-        return _merging(db, self.query).store() if self.uses("merging") else db._store
+        """The sequences that are searched."""
+        return self._merging(db).store() if self.uses("merging") else db._store
 
     def in_store(self, db: Database, objective: Objective) -> Objective:
         """The objective for the sequences of `store`."""
         if not (self.uses("merging") and objective.totals):
             return objective
-        gather = _merging(db, self.query).gather
+        gather = self._merging(db).gather
         totals = [
             total._replace(
                 weight=gather(total.weight, True),
@@ -66,10 +84,23 @@ class Plan(namedtuple("Plan", "query strategies limits paths kernel forced")):
         ]
         return objective._replace(totals=tuple(totals))
 
-    def tree(self, db: Database, seconds: float = float("inf")) -> _core.Tree:
-        """It serves every search of this plan."""
+    def tree(self, db: Database, seconds: float = math.inf) -> _core.Tree:
+        """The root of the pattern tree. It serves every search of this plan."""
         thresholds = self.in_store(db, thresholds_of(db, self.query))
         return _core.Tree(self.store(db), self, thresholds, seconds)
+
+    def _merging(self, db: Database) -> Merging:
+        return _merging(db, self.query, self.needs_utilities)
+
+
+def _merging(db: Database, query: Query, needs_utilities: bool) -> Merging:
+    """Of the sequences that the search cannot tell apart."""
+    from sumu.engine.chains._merging import Merging
+
+    key = query.limits.need_times, needs_utilities
+    if key not in db._mergings:
+        db._mergings[key] = Merging(db._store, *key)
+    return db._mergings[key]
 
 
 def paths_taken(paths: dict[str, Path], nodes: dict[str, int]) -> dict[str, Any]:
@@ -84,114 +115,173 @@ def paths_taken(paths: dict[str, Path], nodes: dict[str, int]) -> dict[str, Any]
     return {name: path._asdict() for name, path in (paths | unused).items()}
 
 
-def needs_only_presence(query: Query) -> bool:
-    return query.contrast is not None and not (query.minuo or query.minutil)
-
-
-def _merging(db: Database, query: Query) -> Merging:
-    """Of the sequences that the query cannot tell apart."""
-    from sumu.engine.chains._merging import Merging
-
-    key = any(limit is not None for limit in query.limits[1:]), not needs_only_presence(query)
-    if key not in db._mergings:
-        db._mergings[key] = Merging(db._store, *key)
-    return db._mergings[key]  # type: ignore[no-any-return]
-
-
-def _decide(purpose: str, *refusals: tuple[object, str]) -> Path:
-    """On, unless one of the refusals holds."""
-    return next((Path(False, why) for holds, why in refusals if holds), Path(True, purpose))
-
-
-def plan_of(db: Database, query: Query) -> Plan:
-    words = os.environ.get("SUMU_STRESS", "").split(",")
-    forced = frozenset(choice("each of SUMU_STRESS", word, SWITCHES) for word in words if word)
-    kernels, facts, limits = _core.kernels(), db._store.facts, query.limits
-    kernel = choice("SUMU_KERNEL", os.environ.get("SUMU_KERNEL") or kernels[0], kernels)
-    gains = bool(query.summary) or query.contrast is not None
-    has_totals = query.has_totals
-    variant = "auto" if has_totals else query.variant  # the paper's bounds know of no totals
-    frequent = sum(n >= query.minsup for n in memoryview(db._store.supports()).cast("i"))
-
-    published = variant != "auto", "the paper's variants use the paper's strategies alone"
-    limited = set(limits) != {None}, "a limit on gaps or time bars it"
-    repeats = query.no_repeats, "a longer pattern may break no_repeats"
-    small = db._store.events < LEAST_EVENTS, "the data is small"
-    many_items = frequent > SOME_ITEMS, "too many items are frequent"
-    itemsets = facts["has_itemsets"], "itemsets hold several items"
-
-    def unless(switches: set[str], *refusals: tuple[object, str]) -> list[tuple[object, str]]:
-        """Refusals for speed alone, which some switches override."""
-        others = forced & {"scan", "chains", "lanes", "grid"}, "SUMU_STRESS forces another way"
-        return [] if forced & switches else [others, *refusals]
-
-    is_even = facts["even_items"] or facts["even_sequences"] or needs_only_presence(query)
-    paths = {
-        "fold": _decide(
-            "sequences that end alike are searched as one", published, limited, itemsets,
-            (not is_even, "an item's utility varies within a sequence"),
-            *unless({"fold"}, small, many_items),
-        ),
-        "merging": _decide(
-            "equal sequences are searched as one", published,
-            *unless({"merge", "fold"}, small, many_items),
-        ),
-    }  # fmt: skip
-    if paths["merging"].on and not forced & {"merge", "fold"}:
-        ratio = db._store.events / max(_merging(db, query).events, 1)
-        if paths["fold"].on and frequent > FEW_ITEMS and ratio < MERGING_YIELD:
-            paths["fold"] = Path(False, many_items[1])
-        if not paths["fold"].on and ratio < (
-            MERGING_YIELD_UNDER_LIMITS if limited[0] else MERGING_YIELD
-        ):
-            paths["merging"] = Path(False, "few sequences are equal")
-    counted = paths["merging"].on or db._store.copies(), "sequences have counts"
-    plain = forced & {"scan", "chains"}, "SUMU_STRESS forces another way"
-    paths |= {
-        "lanes": _decide("for dense nodes", published, limited, counted, plain),
-        "grid": _decide("where items seldom repeat", published, limited, counted, plain,
-                        (has_totals and "grid" not in forced, "masks bound totals faster")),
-        "window": _decide(
-            "extensions are counted within the gap", (not limits.max_gap, "no gap limit binds"),
-            ("loose" in forced or WINDOW_RATIO * (limits.max_gap or 0) >= facts["usual_length"],
-             "the gap limit is loose"),
-        ),
-    }  # fmt: skip
-    paths["masks"] = _decide(
-        "where an index fits", ("scan" in forced, plain[1]), (paths["window"].on, "windows serve")
+def plan_of(db: Database, query: Query, objective: Objective) -> Plan:
+    """The plan also serves objectives that differ from this one only in their numbers."""
+    planner = Planner(db, query, objective)
+    planner.choose_merging()
+    planner.choose_layouts()
+    planner.choose_pruning()
+    planner.choose_fold_shortcuts()
+    planner.choose_first_thresholds()
+    return Plan(
+        query=query,
+        strategies=VARIANTS[planner.variant],
+        paths=planner.paths,
+        has_totals=bool(objective.totals),
+        needs_utilities=objective.needs_utilities,
+        seeks_best=planner.seeks_best,
+        kernel=kernel(),
+        switches=planner.switches,
     )
-    paths["peeling"] = _decide("bounds are tightened until they settle", published)
-    bounded = query.max_length, "a longer pattern may exceed max_length"
-    paths["recovery"] = _decide(
-        "the best are sought among undominated patterns, then inside those", published, limited,
-        repeats, bounded, (not query.is_ranked or query.condensed, "it serves top-k and summaries"),
-        (query.by == "support" or query.minutil is not None, "it ranks by shares alone"),
-        (query.require or query.prefix, "items are required"), (paths["fold"].on, "folding serves"),
-        *unless(
-            {"recover"}, small, itemsets, (frequent > FEW_ITEMS, many_items[1]),
-            (frequent < LEAST_TO_RECOVER and query.top_k, "too few items are frequent"),
-            ((query.top_k or 0) > MOST_RECOVERED, "too many patterns are wanted"),
-        ),
-    )  # fmt: skip
-    whole = not query.condensed, "nothing is condensed"
-    paths["dominance"] = _decide(
-        "subtrees that a longer pattern outdoes are left out",
-        *([] if paths["recovery"].on else [whole, limited, repeats, bounded]),
-    )
-    paths["screening"] = _decide(
-        "only patterns that condensing keeps compete", whole, limited, repeats,
-        (not query.top_k, "there is no top_k"), (query.minutil, "it does not check minutil"),
-    )  # fmt: skip
-    paths["suffixes"] = _decide(
-        "equal suffixes are merged at every node", (not paths["fold"].on, "nothing is folded"),
-        (paths["dominance"].on or paths["screening"].on, "condensing needs each sequence"),
-        (gains or (has_totals and not facts["even_items"]), "a total needs each sequence"),
-    )  # fmt: skip
-    paths["memo"] = _decide(
-        "what lies below equal nodes is remembered",
-        (not paths["suffixes"].on, "no suffixes merge"),
-        (has_totals or query.by != "occupancy" or not query.top_k or query.condensed,
-         "it serves top-k by occupancy"),
-        (query.require, "items are required"),
-    )  # fmt: skip
-    return Plan(query, VARIANTS[variant], limits, paths, kernel, forced)
+
+
+class Planner:
+    """Decides one path after another. A later decision may depend on an earlier one."""
+
+    def __init__(self, db: Database, query: Query, objective: Objective) -> None:
+        self.db, self.query, self.objective = db, query, objective
+        self.facts, self.switches = db._store.facts, switches()
+        self.paths: dict[str, Path] = {}
+        self.variant = "auto" if objective.totals else query.variant  # the paper has no totals
+        self.frequent_items = sum(support >= query.minsup for support in item_supports(db))
+        self.seeks_best = bool(objective.k) and not query.condensed
+
+        # The refusals that several paths share.
+        self.published = self.variant != "auto", "the paper's variants use only its strategies"
+        self.limited = query.limits != NO_LIMITS, "it is not exact under a limit on gaps or time"
+        self.repeats = query.no_repeats, "a longer pattern may break no_repeats"
+        self.itemsets = self.facts["has_itemsets"], "some itemsets hold several items"
+        self.small = db._store.events < LEAST_EVENTS, "the data is too small to repay it"
+        self.diverted = self.switches & {"lanes", "grid"}, "SUMU_STRESS forces another layout"
+
+    def on(self, name: str) -> bool:
+        return self.paths[name].on
+
+    def decide(
+        self, name: str, purpose: str, *bars: Refusal, costs: tuple[Refusal, ...] = ()
+    ) -> None:
+        """Turn a path on, unless it is barred, or one of its costs makes it not pay. SUMU_STRESS
+        can force it in spite of the costs, but not of the bars."""
+        refusals = [*bars, (f"no-{name}" in self.switches, "SUMU_STRESS turns it off")]
+        refusals += () if name in self.switches else costs
+        reason = next((reason for holds, reason in refusals if holds), None)
+        self.paths[name] = Path(reason is None, reason or purpose)
+
+    def many_items(self, most: int) -> Refusal:
+        return self.frequent_items > most, "too many items are frequent for it to pay"
+
+    def choose_merging(self) -> None:
+        facts, costs = self.facts, (self.diverted, self.small, self.many_items(SOME_ITEMS))
+        is_even = facts["even_items"] or facts["even_sequences"]
+        shrinking = math.inf  # of the events, by merging; it is worked out only if it matters
+        if not any(holds for holds, _ in (self.published, *costs)):
+            merged = _merging(self.db, self.query, self.objective.needs_utilities)
+            shrinking = self.db._store.events / max(merged.events, 1)
+        # A fold without utilities needs the merged sequences, in which each event is worth 1.
+        may_level = not (self.objective.needs_utilities or "no-merging" in self.switches)
+        self.decide(
+            "fold", "sequences that end alike are searched as one",
+            self.published, self.limited, self.itemsets,
+            (not (is_even or may_level), "an item's utility varies within a sequence"),
+            costs=(*costs, self.many_items(FEW_ITEMS if shrinking < MERGING_YIELD else SOME_ITEMS)),
+        )  # fmt: skip
+        least = MERGING_YIELD_UNDER_LIMITS if self.limited[0] else MERGING_YIELD
+        too_few = shrinking < least, "too few sequences are equal for it to pay"
+        self.decide(
+            "merging", "equal sequences are searched as one", self.published,
+            costs=() if self.on("fold") else (*costs, too_few),
+        )  # fmt: skip
+
+    def choose_layouts(self) -> None:
+        gap = self.query.limits.max_gap
+        counted = (
+            self.on("merging") or self.db._store.copies(),
+            "it cannot weigh sequences by counts",
+        )
+        bars = self.published, self.limited, counted
+        self.decide("lanes", "dense nodes are extended sixteen sequences at a time", *bars)
+        self.decide(
+            "grid", "where items seldom repeat, a table by pairs of items gives supports", *bars,
+            costs=((self.objective.totals, "masks bound a total faster"),),
+        )  # fmt: skip
+        is_loose = WINDOW_RATIO * (gap or 0) >= self.facts["usual_length"]
+        self.decide(
+            "window", "the gap limit is tight, so extensions are counted within it",
+            (not gap, "no gap limit binds"),
+            costs=((is_loose, "the gap limit is loose, so extensions are counted without it"),),
+        )  # fmt: skip
+        self.decide(
+            "masks", "bit masks list the items that follow each event, where they fit in memory",
+            (self.on("window"), "a mask cannot count only within a gap"),
+        )  # fmt: skip
+
+    def choose_pruning(self) -> None:
+        query, objective = self.query, self.objective
+        self.decide(
+            "peeling", "items that are pruned are taken out of the bounds of the others",
+            self.published,
+        )  # fmt: skip
+        bounded = query.max_length, "a longer pattern may exceed max_length"
+        by_counts = objective.ranking == "support" or any(
+            total.kind == "presence" for total in objective.totals
+        )
+        is_summary = any(total.kind == "gain" for total in objective.totals)
+        self.decide(
+            "recovery", "the best are sought among undominated patterns, and then inside those",
+            self.published, self.limited, self.repeats, bounded,
+            (not self.seeks_best, "it serves only top-k searches and summaries"),
+            (by_counts or query.minutil is not None, "it serves only rankings by shares"),
+            (query.require or query.prefix, "a pattern inside another may lack a required item"),
+            (self.on("fold"), "the data is folded instead"),
+            ("no-dominance" in self.switches, "it needs dominance"),
+            costs=(
+                self.diverted, self.small, self.itemsets, self.many_items(FEW_ITEMS),
+                (self.frequent_items < LEAST_TO_RECOVER and not is_summary,
+                 "too few items are frequent for it to pay"),
+                ((objective.k or 0) > MOST_RECOVERED, "too many patterns are wanted for it to pay"),
+            ),
+        )  # fmt: skip
+        whole = not query.condensed, "it serves only closed and maximal patterns"
+        self.decide(
+            "dominance", "subtrees that a longer pattern outdoes are left out",
+            *(() if self.on("recovery") else (whole, self.limited, self.repeats, bounded)),
+        )  # fmt: skip
+        self.decide(
+            "screening", "only patterns that may be closed or maximal compete for the top k",
+            whole, self.limited, self.repeats, (not objective.k, "there is no top_k"),
+            (query.minutil, "it does not check minutil"),
+        )  # fmt: skip
+
+    def choose_fold_shortcuts(self) -> None:
+        objective = self.objective
+        by_sequence = any(
+            total.kind != "utility" or not self.facts["even_items"] for total in objective.totals
+        )
+        self.decide(
+            "suffixes", "sequences with equal suffixes are merged at every node",
+            (not self.on("fold"), "the data is not folded"),
+            (self.on("dominance") or self.on("screening"), "condensing needs each sequence apart"),
+            (by_sequence, "the total needs each sequence apart"),
+        )  # fmt: skip
+        self.decide(
+            "memo", "a node is skipped if an equal one led to nothing",
+            (not self.on("suffixes"), "it needs merged suffixes"),
+            (objective.totals or objective.ranking != "occupancy" or not self.seeks_best,
+             "it serves only top-k searches by occupancy"),
+            (self.query.require, "equal nodes may differ in the required items that they have"),
+        )  # fmt: skip
+
+    def choose_first_thresholds(self) -> None:
+        """These two raise the threshold of a top-k search early."""
+        objective = self.objective
+        first = objective.totals[0].kind if objective.ranking == "total" else objective.ranking
+        self.decide(
+            "guesses", "the search starts from a high guess at the k-th figure, and lowers it",
+            (not self.seeks_best or first not in ("support", "utility"),
+             "it serves only top-k searches by support or utility"),
+            (self.on("recovery"), "recovery is used instead"),
+        )  # fmt: skip
+        self.decide(
+            "beams", "beam searches look for strong patterns ahead of the exact search",
+            (not objective.k, "there is no top_k"),
+        )  # fmt: skip

@@ -16,19 +16,20 @@ import numpy as np
 
 from sumu.base import stopwatch
 from sumu.base.arrays import offsets_of
-from sumu.base.encoding import batch_size
+from sumu.base.batch import Batch
 from sumu.engine.given._given import Scorer
 from sumu.engine.results._batches import take
-from sumu.search.execute import Budget, Execution
 from sumu.search.objective import copies_of, thresholds_of
 from sumu.search.plan import plan_of
+from sumu.search.searcher import Budget, Searcher
 
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
-    from sumu.base.hints import Array, Batch, Columns, Ints
+    from sumu.base.hints import Array, Columns, Ints
     from sumu.search.hints import Database
-    from sumu.search.query import Query
+    from sumu.search.query import Limits
+    from sumu.search.questions.question import Question
 
 COUNTING_EFFORT = 1e8  # about half a second; beyond it a formula bounds the number of patterns
 LEAST_P = 1e-300
@@ -68,9 +69,9 @@ class LogRank:
     One is exposed if its first match of the pattern ended before t.
     """
 
-    def __init__(self, db: Database, query: Query) -> None:
-        self.db, self.limits = db, query.limits
-        self.sign = 1 if query.contrast == "yes" else -1
+    def __init__(self, db: Database, limits: Limits, group: str) -> None:
+        self.db, self.limits = db, limits
+        self.sign = 1 if group == "yes" else -1
         self.copies = np.array(copies_of(db), np.float64)
         self.has_outcome = np.array(db._groups) == "yes"
         self.last_step = np.diff(db.sequence_offsets) + self.has_outcome  # steps count from 1
@@ -80,10 +81,10 @@ class LogRank:
         outcomes = np.bincount(self.last_step, self.copies * self.has_outcome, self.size)
         self.at_risk, self.outcomes = at_risk, outcomes
 
-    def log_chances(self, batch: Batch, supports: Sequence[int]) -> Iterator[float]:
-        step = max(LISTED_SEQUENCES // min(max(supports, default=1), len(self.db)), 1)
-        for start in range(0, batch_size(batch), step):
-            some = take(batch, range(start, min(start + step, batch_size(batch))))
+    def log_chances(self, batch: Batch) -> Iterator[float]:
+        step = max(LISTED_SEQUENCES // min(max(batch.supports, default=1), len(self.db)), 1)
+        for start in range(0, len(batch), step):
+            some = take(batch, range(start, min(start + step, len(batch))))
             scores = Scorer(self.db._index, some, self.limits, by_sequence=True)
             cuts = offsets_of(scores.entries)[1:-1]
             lists = (np.split(np.asarray(values), cuts) for values in (scores.rows, scores.ends))
@@ -103,17 +104,14 @@ class Family:
     """The patterns that a query's search could return. If the deadline passes before they are
     counted, a formula bounds their number, and `was_hurried` says so."""
 
-    def __init__(self, db: Database, query: Query, members: int, deadline: float) -> None:
+    def __init__(self, question: Question, members: int, deadline: float) -> None:
+        db, objective = question.db, question.objective
         self.db, self.members, self.deadline, self.was_hurried = db, members, deadline, False
-        self.query = query.but(
-            minuo=0.0,
-            minutil=None,
-            top_k=None,
-            summary=None,
-            closed=False,
-            maximal=False,
-            threads=1,
+        self.query = question.query._replace(
+            minuo=0.0, minutil=None, sums_utility=False, closed=False, maximal=False, threads=1
         )
+        # The counting is planned as the contrast's own search is, so it too needs no utilities.
+        self.planned_for = objective._replace(minuo=0.0, totals=objective.totals[:1], k=None)
         self.item_supports = np.sort(np.frombuffer(db._store.supports(), "i4"))
         self.counted: dict[int, Ints | None] = {}  # by minsup: the patterns' supports, ascending
 
@@ -145,29 +143,30 @@ class Family:
 
     def _supports(self, minsup: int) -> Ints | None:
         if stopwatch.left(self.deadline) > 0:
-            query, execution = self.query.but(minsup=minsup), Execution(self.db)
+            query, searcher = self.query._replace(minsup=minsup), Searcher(self.db)
             budget = Budget(self.deadline, COUNTING_EFFORT + 30 * self.db._store.events)
-            run = execution.start(plan_of(self.db, query), thresholds_of(self.db, query), budget)
-            supports = b"".join(batch[2] for batch in execution.follow(run, budget))
-            if run.complete:
+            plan = plan_of(self.db, query, self.planned_for)
+            search = searcher.start(plan, thresholds_of(self.db, query), budget)
+            supports = b"".join(batch.supports for batch in searcher.follow(search, budget))
+            if search.complete:
                 return np.sort(np.frombuffer(supports, "i8"))
         self.was_hurried |= stopwatch.left(self.deadline) <= 0
         return None
 
 
 def contrast_columns(
-    db: Database, query: Query, batch: Batch, hits: Sequence[int], deadline: float
+    question: Question, group: str, batch: Batch, hits: Sequence[int], deadline: float
 ) -> tuple[Columns, bool]:
-    """`hits` are the supports within the query's group. Also returns whether the deadline made any
+    """`hits` are the supports within the group. Also returns whether the deadline made any
     p larger than it would have been; such a p is still valid."""
+    db, supports = question.db, batch.supports.tolist()
     groups = zip(copies_of(db), db._groups or (), strict=True)
-    members = sum(copies for copies, label in groups if label == query.contrast)
-    total, supports = db._store.total, array("q", batch[2])
-    others, family = total - members, Family(db, query, members, deadline)
+    members, total = sum(copies for copies, label in groups if label == group), db._store.total
+    others, family = total - members, Family(question, members, deadline)
     rows = list(zip(hits, supports, strict=True))
     differences = ((own * others - (n - own) * members) / (members * others) for own, n in rows)
     log_qs: Iterator[float] = (log_fisher(own, n, members, total) for own, n in rows)
     if "outcome" in db._origin:  # a long sequence has more chances to meet it
-        log_qs = map(max, log_qs, LogRank(db, query).log_chances(batch, supports))
+        log_qs = map(max, log_qs, LogRank(db, question.query.limits, group).log_chances(batch))
     ps = array("d", map(family.corrected, log_qs, supports))
     return {"difference": array("d", differences), "p": ps}, family.was_hurried

@@ -7,6 +7,7 @@ import unicodedata
 from html import escape
 from typing import TYPE_CHECKING, Any
 
+from sumu.base.measures import column_kind
 from sumu.base.notation import readable_item
 from sumu.search.advice import SIGNIFICANCE, contrast_notes
 from sumu.views.ranking import shown_first, title
@@ -55,7 +56,7 @@ def _number(name: str, value: Any) -> str:
         return f"{value:.2g}" + (" n.s." if value > SIGNIFICANCE else "")
     if isinstance(value, int) or math.isnan(value):
         return f"{value:,}"
-    if name.startswith(("occupancy", "coverage", "confidence", "difference")):
+    if column_kind(name).is_share:
         return f"{value:.6f}"
     return f"{value:,.2f}" if value >= 0.1 or value == 0 else f"{value:.3g}"
 

@@ -1,54 +1,34 @@
-"""What a report takes from the database: a summary of the result, contrasts, and examples."""
+"""What a report shows of the database: its size, and each pattern's steps and examples in it."""
 
 from __future__ import annotations
 
 import os
-from collections import Counter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sumu.base import stopwatch
 from sumu.base.arrays import column
-from sumu.base.encoding import batch_of, rows_of
+from sumu.base.batch import Batch
 from sumu.base.items import natural_order
 from sumu.base.times import Clock, shown_time
 from sumu.engine.given._given import Cursor
-from sumu.search.advice import SIGNIFICANCE
-from sumu.search.answers.ladder import lowest_minsup
-from sumu.search.answers.summary import Cover, Pool
-from sumu.search.inquiry import Inquiry
-from sumu.search.measures import Measurer
-from sumu.search.objective import copies_of, objective_of
-from sumu.search.options import MatchOptions, SearchOptions
-from sumu.search.query import Query
+from sumu.search.measuring import Measurer
+from sumu.search.objective import copies_of
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from sumu.base.hints import Itemsets
-    from sumu.views.hints import Result, Shown
+    from sumu.search.review import Review
+    from sumu.views.hints import Shown
 
-PICKS, CANDIDATES, CANDIDATE_CELLS = 10, 20_000, 5_000_000
 AROUND = 2  # itemsets shown on each side of one that matches
 OTHER_ITEMS = 4  # of an itemset, beside those that match
-CONTRASTS, CONTRASTED_GROUPS = 3, 8  # for each group, and the largest so many of those
-LEAST_GROUP = 5  # sequences; what fewer share says next to nothing
 
 
 class Evidence:
-    def __init__(self, db: Shown, patterns: Result) -> None:
-        if not hasattr(db, "_store"):
-            raise TypeError(f"expected a SequenceDatabase, not {type(db).__name__}")
-        self.db, self.patterns = db, patterns
-        options, self.sizes = patterns.stats.get("options", {}), Counter[str]()
-        for label, copies in zip(db._groups or (), copies_of(db), strict=False):
-            self.sizes[label] += copies
-        self.matching = {name: options.get(name) for name in MatchOptions._declared}
-        contrast = options.get("contrast") if options.get("contrast") in self.sizes else None
-        ranking = {"by": options.get("by", "occupancy"), "contrast": contrast}
-        self.query = Query(db, SearchOptions(1, summary=PICKS, **ranking, **self.matching))
-        self.limits = self.query.limits
+    def __init__(self, db: Shown, review: Review) -> None:
+        self.db, self.sizes, self.limits = db, review.group_sizes, review.limits
         self.codes = column(db._store.codes(), "i4")
 
     def description(self) -> dict[str, Any]:
@@ -65,69 +45,17 @@ class Evidence:
             "origin": origin,
         }
 
-    def contrasts(self, number: Callable[[object], int], deadline: float) -> dict[str, Any]:
-        """For each group that there is time for, the significant patterns of a short summary by
-        contrast. Each p is corrected for the number of groups too."""
-        db = self.db
-        found: dict[str, Any] = {}
-        labels = [
-            name for name, size in self.sizes.most_common(CONTRASTED_GROUPS) if size >= LEAST_GROUP
-        ]
-        for done, label in enumerate(labels if len(self.sizes) > 1 else ()):
-            if (seconds := stopwatch.left(deadline) / (len(labels) - done)) <= 0:
-                break
-            minsup = max(lowest_minsup(db._store.total), self.sizes[label] // 20)
-            options = SearchOptions(
-                minsup, summary=CONTRASTS, contrast=label, time_limit=seconds, **self.matching
-            )
-            inquiry = Inquiry(db, Query(db, options))
-            rows = [
-                {
-                    "itemsets": [list(map(number, items)) for items in itemsets],
-                    "support": support, "inside": inside, "p": p * len(labels),
-                }
-                for batch, more in inquiry.chunks()
-                for (itemsets, support, _), inside, p in zip(
-                    rows_of(batch, db._vocabulary.labels), more[f"support[{label}]"], more["p"],
-                    strict=True,
-                )
-                if p * len(labels) <= SIGNIFICANCE
-            ]  # fmt: skip
-            found |= {label: rows} if rows or inquiry.stopped_by is None else {}
-        return found
-
     def steps(self, itemsets: Itemsets, deadline: float) -> dict[str, Any]:
         """Each itemset's mean share, and the median wait before it."""
-        measurer = Measurer(
-            self.db, self.limits, ("shares", "waits")[: 1 + isinstance(self.db._clock, Clock)]
-        )
-        measurer.labels, measurer.groups = [], None
-        columns = measurer.columns(
-            batch_of([self.db._vocabulary.encode(itemsets)]), stopwatch.left(deadline)
-        )
+        measures = ("shares", "waits") if isinstance(self.db._clock, Clock) else ("shares",)
+        measurer = Measurer(self.db, self.limits, measures, by_group=False)
+        columns = measurer.columns(Batch.of_steps([self.db._vocabulary.encode(itemsets)]), deadline)
         if not any(columns["support"]):
             return {}
         return {
             name: [float(f"{value:.4g}") for value in columns[name][0]]
             for name in measurer.measures
         }
-
-    def summary(self, deadline: float) -> tuple[list[tuple[int, float]], bool]:
-        """Picks as a search for a summary would, but among the result's own patterns. Of very
-        many, only those that carry the most in all are candidates."""
-        patterns, objective = self.patterns, objective_of(self.db, self.query)
-        cover = Cover(objective.totals[0])
-        order = np.argsort(-patterns.support * patterns.occupancy, kind="stable")[:CANDIDATES]
-        count = np.searchsorted(np.cumsum(patterns.support[order]), CANDIDATE_CELLS) + 1
-        indices = np.sort(order[:count]) if count >= len(patterns) else order[:count]
-        batch = self.db._vocabulary.recode(patterns[indices]._batch, patterns._vocabulary)[0]
-        pool, picks = Pool(self.db, self.limits, batch, stopwatch.left(deadline)), []
-        for _ in range(PICKS):
-            index, gain = pool.best(cover, objective.keys)
-            if gain < cover.first.least:
-                break
-            picks.append((int(indices[index]), pool.add_to(cover, index, gain)))
-        return picks, len(pool.offsets) > len(patterns)
 
     def examples(self, itemsets: Itemsets, number: Callable[[object], int]) -> list[dict[str, Any]]:
         """The sequences in which the pattern has its highest, middle and lowest share."""

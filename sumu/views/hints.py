@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import Any, Protocol
 
-from sumu.base.hints import Array, Batch, Columns, Floats, Ints, Itemsets
+from sumu.base.batch import Batch
+from sumu.base.hints import Array, Columns, Floats, Ints, Itemsets
 from sumu.search.hints import Database
 from sumu.vocabulary import Vocabulary
 

@@ -13,12 +13,13 @@ import numpy as np
 
 from sumu.base import stopwatch
 from sumu.base.stamp import stamp
+from sumu.search.review import Review
 from sumu.views.evidence import Evidence
 from sumu.views.ranking import shown_first
 from sumu.writers.output import opened
 
 if TYPE_CHECKING:
-    from sumu.base.hints import Array, File
+    from sumu.base.hints import Array, File, Itemsets
     from sumu.views.hints import Result, Shown
 
 LISTED_BEST, LISTED_COMMONEST = 800, 200
@@ -43,22 +44,31 @@ class Names:
             self.size += len(_json(_cut(name))) + 1
         return self.numbers[name]
 
+    def numbered(self, itemsets: Itemsets) -> list[list[int]]:
+        return [list(map(self.number, items)) for items in itemsets]
+
 
 def write_report(patterns: Result, db: Shown | None, file: File) -> None:
-    names, evidence = Names(), None if db is None else Evidence(db, patterns)
-    options = patterns.stats.get("options", {})
+    if db is not None and not hasattr(db, "_store"):
+        raise TypeError(f"expected a SequenceDatabase, not {type(db).__name__}")
+    names, options = Names(), patterns.stats.get("options", {})
+    review = None if db is None else Review(db, options)
+    evidence = None if db is None or review is None else Evidence(db, review)
     seconds = min(
         PART_SECONDS, max(PART_SHARE * float(options.get("time_limit", math.inf)), LEAST_SECONDS)
     )
-    summary, is_whole = _summary(patterns, evidence, seconds)
+    summary, is_whole = _summary(patterns, review, seconds)
     commonest = np.argsort(-patterns.support, kind="stable")[:LISTED_COMMONEST]
     wanted = [index for index, _ in summary] + shown_first(patterns, LISTED_BEST).tolist()
     rows = _rows(patterns, list(dict.fromkeys(wanted + commonest.tolist())), names)
     contrasts = {}
     if evidence is not None:
         _add_examples(rows, patterns, evidence, names, seconds)
-        if "p" not in patterns._columns:
-            contrasts = evidence.contrasts(names.number, stopwatch.now() + seconds)
+    if review is not None and "p" not in patterns._columns:
+        contrasts = {
+            label: [row._asdict() | {"itemsets": names.numbered(row.itemsets)} for row in found]
+            for label, found in review.contrasts(stopwatch.now() + seconds).items()
+        }
     stats = {"complete": patterns.complete} | patterns.stats | {"patterns": len(patterns)}
     page = {
         "stamp": stamp(stats),
@@ -79,13 +89,15 @@ def write_report(patterns: Result, db: Shown | None, file: File) -> None:
 
 
 def _summary(
-    patterns: Result, evidence: Evidence | None, seconds: float
+    patterns: Result, review: Review | None, seconds: float
 ) -> tuple[list[tuple[int, float]], bool]:
     """Each pick's index and the coverage so far; and whether all patterns were candidates."""
     coverage = patterns._columns.get("coverage")
     if coverage is not None and len(coverage) == patterns.stats.get("patterns"):
         return sorted(enumerate(coverage), key=lambda pick: pick[1]), True
-    return ([], True) if evidence is None else evidence.summary(stopwatch.now() + seconds)
+    if review is None:
+        return [], True
+    return review.summary(patterns._batch, patterns._vocabulary, stopwatch.now() + seconds)
 
 
 def _rows(patterns: Result, indices: list[int], names: Names) -> list[dict[str, Any]]:
@@ -95,7 +107,7 @@ def _rows(patterns: Result, indices: list[int], names: Names) -> list[dict[str, 
         values = [pattern.support, pattern.occupancy, *more]
         row = {
             "index": index,
-            "itemsets": [list(map(names.number, items)) for items in pattern.itemsets],
+            "itemsets": names.numbered(pattern.itemsets),
             "values": [
                 value if isinstance(value, tuple) or math.isfinite(value) else None
                 for value in values

@@ -1,7 +1,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from sumu.base.hints import Batch, Write
+from sumu.base.batch import Batch
+from sumu.base.hints import Write
 from sumu.engine.chains._store import Store
 
 class Formatter:

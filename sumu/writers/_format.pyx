@@ -200,7 +200,7 @@ cdef class Formatter:
         done[0] = i
         return 0
 
-    def write(self, tuple batch not None, write, list columns not None):
+    def write(self, batch, write, list columns not None):
         """Pass the lines of a batch to `write`, a block at a time. Each of the `columns` is the
         text before a number, and an array of the numbers or a list of them as bytes."""
         cdef Found found

@@ -9,11 +9,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sumu.base.arrays import column, offsets_of, run_offsets
+from sumu.base.batch import Batch
 from sumu.base.encoding import ITEM_BITS, S_STEP, ListColumn
 from sumu.base.notation import readable_item
 
 if TYPE_CHECKING:
-    from sumu.base.hints import Batch, Columns
+    from sumu.base.hints import Columns
     from sumu.vocabulary import Vocabulary
 
 
@@ -26,7 +27,7 @@ class ArrowConverter:
         self.texts = pa.array(map(readable_item, vocabulary.labels), pa.large_string())
 
     def table(self, batch: Batch, columns: Columns) -> Any:
-        steps, lengths = column(batch[0], "i4"), column(batch[1], "i4")
+        steps, lengths = column(batch.steps, "i4"), column(batch.lengths, "i4")
         codes = steps & ITEM_BITS
         itemset_offsets = run_offsets(steps >= S_STEP)
         pattern_offsets = np.searchsorted(itemset_offsets, offsets_of(lengths))
@@ -38,8 +39,8 @@ class ArrowConverter:
                 "pattern": pc.binary_join_element_wise(_text("{"), inner, _text("}"), _text("")),
                 "itemsets": nest(pattern_offsets, nest(itemset_offsets, self.labels.take(codes))),
                 "length": lengths,
-                "support": column(batch[2], "i8"),
-                "occupancy": column(batch[3], "f8"),
+                "support": column(batch.supports, "i8"),
+                "occupancy": column(batch.occupancies, "f8"),
             }
             | {name: _cells(values) for name, values in columns.items()}
         )

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from sumu.base.batch import Chunk
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
     from typing import Any
 
-    from sumu.base.hints import Chunk, Columns
+    from sumu.base.hints import Columns
     from sumu.vocabulary import Vocabulary
 
 

@@ -6,12 +6,11 @@ from typing import IO, TYPE_CHECKING
 
 import pyarrow.parquet as pq
 
-from sumu.base.encoding import join_batches
+from sumu.base.batch import Batch
 from sumu.base.stamp import KEY, stamp
 from sumu.writers.arrow import ArrowConverter
 
 if TYPE_CHECKING:
-    from sumu.base.hints import Batch
     from sumu.writers.listing import Listing
 
 ROW_GROUP_BYTES = 1 << 20  # of steps
@@ -21,15 +20,15 @@ def write_parquet(listing: Listing, out: IO[bytes]) -> None:
     converter = ArrowConverter(listing.vocabulary)
     held: list[Batch] = []
     size, columns = 0, {name: values[:0] for name, values in listing.columns.items()}
-    with pq.ParquetWriter(out, converter.table(join_batches([]), columns).schema) as writer:
+    with pq.ParquetWriter(out, converter.table(Batch(), columns).schema) as writer:
         for batch, more in listing.chunks:
             held.append(batch)
-            size += len(batch[0])
+            size += batch.steps.nbytes
             for name, values in more.items():
                 columns[name] += values
             if size >= ROW_GROUP_BYTES:
-                writer.write_table(converter.table(join_batches(held), columns))
+                writer.write_table(converter.table(Batch.joined(held), columns))
                 held, size, columns = [], 0, {name: values[:0] for name, values in more.items()}
         if held:
-            writer.write_table(converter.table(join_batches(held), columns))
+            writer.write_table(converter.table(Batch.joined(held), columns))
         writer.add_key_value_metadata({KEY: stamp(listing.stats())})

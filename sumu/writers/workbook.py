@@ -10,7 +10,7 @@ from typing import IO, TYPE_CHECKING, Any
 
 import xlsxwriter
 
-from sumu.base.encoding import ListColumn, rows_of
+from sumu.base.encoding import ListColumn
 from sumu.base.errors import InputError
 from sumu.base.notation import readable
 from sumu.base.stamp import KEY, stamp
@@ -30,7 +30,7 @@ def write_workbook(listing: Listing, out: IO[bytes]) -> None:
             sheet, row = _new_sheet(book, names), 0
             for batch, columns in listing.chunks:
                 for (itemsets, *numbers), *more in zip(
-                    rows_of(batch, listing.vocabulary.labels), *columns.values(), strict=True
+                    batch.rows(listing.vocabulary.labels), *columns.values(), strict=True
                 ):
                     if row == SHEET_ROWS:
                         sheet, row = _new_sheet(book, names), 0

@@ -41,7 +41,10 @@ QUESTIONS = [
     {"top_k": 20, "by": "utility"},
     {"summary": 3},
 ]
-STRESSES = ["", "scan", "chains,eager", "lanes,eager", "grid", "fold,split", "merge,recover"]
+STRESSES = [
+    "", "no-fold,no-lanes,no-grid,no-masks", "no-fold,no-lanes,no-grid,eager", "lanes,eager", "grid",
+    "fold,split", "merging,recovery",
+]  # fmt: skip
 
 
 def main():

@@ -2,7 +2,10 @@
 
 import graphlib
 import re
+import subprocess
+import sys
 
+import pytest
 from support import ROOT
 
 # A part may import only those on the lines below its own.
@@ -19,7 +22,10 @@ LAYERS = [
     "engine",
     "base",
 ]
-ENGINE = "given run tree growth nodes condense layouts bounds results chains base".split()
+ENGINE = [
+    "given", "run", "tree", "growth", "nodes", "condense", "layouts", "bounds", "results", "chains",
+    "base",
+]  # fmt: skip
 DEPTH = {part: depth for depth, layer in enumerate(LAYERS) for part in layer.split()}
 SUFFIXES = (".py", ".pyi", ".pyx", ".pxd", ".pxi")
 SOURCES = [p for p in (ROOT / "sumu").rglob("*") if p.suffix in SUFFIXES]
@@ -74,3 +80,18 @@ def test_the_engine_lies_apart_and_one_file_switches_on_the_layout():
     assert [p.name for p in SOURCES if re.search(r"\.layout [=!]=", p.read_text())] == [
         "_layout.pxd"
     ]
+
+
+@pytest.mark.long
+def test_the_type_checker_sees_the_records(tmp_path):
+    fields = ["query.minsupp", "budget.deadline.upper()", "objective.totals[0].knd", "batch.step"]
+    (tmp_path / "use.py").write_text(
+        "from sumu.base.batch import Batch\n"
+        "from sumu.search import objective, plan, searcher\n"
+        "def use(plan: plan.Plan, budget: searcher.Budget, objective: objective.Objective,\n"
+        "        batch: Batch) -> None:\n"
+        "    query = plan.query\n" + "".join(f"    {field}\n" for field in fields)
+    )
+    command = [sys.executable, "-m", "mypy", tmp_path / "use.py"]
+    said = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
+    assert len(re.findall(r"use\.py:\d+: error: .* has no attribute", said)) == len(fields), said

@@ -4,7 +4,6 @@ import math
 import os
 import random
 import warnings
-from types import SimpleNamespace
 
 import pytest
 import reference
@@ -21,16 +20,14 @@ from support import (
 )
 
 import sumu
-from sumu._core import Scout
+from sumu._core import BeamSearch
 from sumu.base import resources
-from sumu.search import execute
+from sumu.search import searcher
 from sumu.search.advice import advice_for_hopeless
-from sumu.search.answers import holding, ladder, scouting
+from sumu.search.answers import beams, holding, ladder
 from sumu.search.answers.leaders import Leaders
-from sumu.search.objective import objective_of
 from sumu.search.options import SearchOptions
-from sumu.search.plan import plan_of
-from sumu.search.query import Query
+from sumu.search.questions.choice import question_of
 
 from_lists = sumu.SequenceDatabase.from_lists
 OPTIONS = [
@@ -44,13 +41,13 @@ OPTIONS = [
 ]
 
 
-def scouted(db, minsup, width, k, weight=0.3, rare_bias=0.5, **options):
-    query = Query(db, SearchOptions(minsup, top_k=k, **options))
-    objective, tree = objective_of(db, query), plan_of(db, query).tree(db)
+def beam_search(db, minsup, width, k, weight=0.3, rare_bias=0.5, **options):
+    question = question_of(db, SearchOptions(minsup, top_k=k, **options))
+    query, objective, tree = question.query, question.objective, question.plan.tree(db)
     leaders, goes_on = Leaders(objective, k), True
-    scout = Scout(tree, objective, query.prefix, width, weight, rare_bias, True)
+    beam = BeamSearch(tree, objective, query.prefix, width, weight, rare_bias, True)
     while goes_on:
-        batch, goes_on = scout.advance(0.01)
+        batch, goes_on = beam.advance(0.01)
         leaders.add(batch)
     return sumu.Patterns(leaders.batch(), db._vocabulary)
 
@@ -66,7 +63,7 @@ def scouted(db, minsup, width, k, weight=0.3, rare_bias=0.5, **options):
 )
 def test_a_beam_finds_only_true_patterns(sequences, minsup, width, options, stress):
     with switches(stress=stress):
-        found = scouted(from_lists(sequences), minsup, width, 3, **options)
+        found = beam_search(from_lists(sequences), minsup, width, 3, **options)
     true = {p: (s, float(uo)) for p, s, uo in reference.mine(sequences, minsup, **options)}
     for pattern in found:
         assert pattern[1:] == pytest.approx(true[pattern.itemsets])
@@ -80,7 +77,7 @@ def test_a_beam_reaches_a_long_pattern_that_starts_with_the_last_item():
     rng = random.Random(1)
     noise = [[rng.randrange(40) for _ in range(60)] for _ in range(60)]
     db = from_lists(noise + [list(range(99, 49, -1))] * 6)
-    assert scouted(db, 5, 48, 1, 0.8, 1)[0][1:] == (6, pytest.approx(1))
+    assert beam_search(db, 5, 48, 1, 0.8, 1)[0][1:] == (6, pytest.approx(1))
 
 
 @pytest.mark.core
@@ -97,9 +94,9 @@ def test_a_beam_reaches_a_long_pattern_that_starts_with_the_last_item():
 )
 def test_beams_do_not_change_a_complete_answer(monkeypatch, options):
     db, options = from_lists(random_sequences(5, 60, 12, 12, 2)), {"top_k": 30} | options
-    monkeypatch.setattr(scouting, "HEAD_START", math.inf)
+    monkeypatch.setattr(beams, "HEAD_START", math.inf)
     expected = list(sumu.mine(db, 4, **options))
-    monkeypatch.setattr(scouting, "HEAD_START", -10)
+    monkeypatch.setattr(beams, "HEAD_START", -10)
     with switches(stress="split"):
         assert list(sumu.mine(db, 4, threads=1, **options)) == expected != []
 
@@ -169,7 +166,7 @@ def test_a_time_limit_leaves_true_patterns(options):
 
 
 def test_a_hopeless_run_says_what_to_change(monkeypatch):
-    monkeypatch.setattr(execute, "PATIENCE", 0.01)
+    monkeypatch.setattr(searcher, "PATIENCE", 0.01)
     with (
         pytest.raises(RuntimeWarning, match=r"Raise minsup from 2.*give max_gap"),
         warnings.catch_warnings(),
@@ -179,8 +176,8 @@ def test_a_hopeless_run_says_what_to_change(monkeypatch):
 
 
 def test_a_run_that_stalls_near_its_end_is_not_called_done():
-    query = SimpleNamespace(minsup=2, options={}, top_k=None, summary=None)
-    assert "at about 99% done" in advice_for_hopeless(query, 0.9999, 8)
+    question = question_of(endless_database(), SearchOptions(2, 0))
+    assert "at about 99% done" in advice_for_hopeless(question.query, question.objective, 0.9999, 8)
 
 
 def test_a_warning_comes_before_the_memory_runs_out(monkeypatch):

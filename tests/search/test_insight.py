@@ -23,7 +23,7 @@ from support import (
 )
 
 import sumu
-from sumu.search.answers import summary
+from sumu.search.answers import greedy
 
 pytestmark = [pytest.mark.core, pytest.mark.filterwarnings("ignore:.*does not occur in the data")]
 MEASURES = ["utility", "confidence", "lift", "occurrences", "duration"]
@@ -140,7 +140,7 @@ def test_measures_of_patterns_that_do_not_occur():
 @given(timed_databases(), st.sampled_from(VARIANTS), stresses, st.integers(1, 3))
 def test_a_summary_whose_pools_run_out(timed, variant, stress, minsup):
     with switches(stress=stress), pytest.MonkeyPatch.context() as patch:
-        patch.setattr(summary, "POOL_FOR_EACH_PICK", 0)
+        patch.setattr(greedy, "POOL_FOR_EACH_PICK", 0)
         result = sumu.mine(with_times(*timed), minsup, summary=4, variant=variant)
     assert_same(result, reference.mine(timed[0], minsup, summary=4))
     assert result.complete

@@ -23,7 +23,6 @@ from support import (
 
 import sumu
 from sumu.base import stopwatch
-from sumu.base.encoding import batch_size
 from sumu.engine.given._given import Scorer
 from sumu.search.answers import top_k
 
@@ -89,7 +88,7 @@ def test_the_memo_changes_nothing(options, stress, threads):
 def test_dominated_leaders_are_recovered(monkeypatch, options, spare):
     monkeypatch.setattr(top_k, "SPARE_TIES", spare)
     sequences = [[{9: 0}, {8: 0.01}, *own, {7: 1}] for own in log_sequences(1, 30, even=False)]
-    with switches(stress="recover"):
+    with switches(stress="recovery"):
         result = sumu.mine(from_lists(sequences), 5, **options)
     assert_same(result, reference.mine(sequences, 5, **options))
     assert result.stats["nodes"]["dominated"] > 0
@@ -118,7 +117,7 @@ def test_groups_are_counted_on_merged_sequences(options, path, counts):
     with mock.patch("sumu.engine.given._given.Scorer", wraps=Scorer) as scorer:
         sumu.mine(db, 25, 0.2, **options)
     unmerged = [call for call in scorer.call_args_list if call.args[0] is db._index]
-    assert not any(batch_size(call.args[1]) for call in unmerged)
+    assert not any(len(call.args[1]) for call in unmerged)
 
 
 def test_a_long_sum_in_a_fold_keeps_a_tie():
@@ -216,9 +215,30 @@ def test_the_plan_that_is_reported_is_the_one_that_ran(options):
     assert stats["plan"]["fold"]["on"] == ("max_length" not in options)
 
 
+@pytest.mark.parametrize(
+    ("path", "even", "options"),
+    [
+        *((path, True, {}) for path in ("merging", "fold", "suffixes", "memo", "peeling", "beams")),
+        ("masks", False, {"variant": "pes"}),
+        ("recovery", False, {}),
+        ("dominance", False, {"closed": True}),
+        ("screening", False, {"closed": True}),
+        ("guesses", True, {"by": "support"}),
+    ],
+)
+def test_a_path_is_turned_off_by_its_own_name(path, even, options):
+    db = event_log(1, 600, even)
+    usual = sumu.mine(db, 9, top_k=5, **options)
+    with switches(stress=f"no-{path}"):
+        without = sumu.mine(db, 9, top_k=5, **options)
+    assert usual.stats["plan"][path]["on"]
+    assert without.stats["plan"][path] == {"on": False, "reason": "SUMU_STRESS turns it off"}
+    assert_same(without, list(usual))
+
+
 def test_the_plan_says_why():
     plan = sumu.mine(event_log(1, 600), 9, max_gap=2).stats["plan"]
-    assert plan["fold"] == {"on": False, "reason": "a limit on gaps or time bars it"}
+    assert plan["fold"] == {"on": False, "reason": "it is not exact under a limit on gaps or time"}
     assert plan["merging"]["on"]
     assert sumu.mine(event_log(1, 600), 9, max_gap=99).stats["plan"]["memo"]["on"]
     with switches(stress="lane"), pytest.raises(sumu.InputError, match="SUMU_STRESS"):

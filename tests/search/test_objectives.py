@@ -26,8 +26,7 @@ from support import (
 
 import sumu
 from sumu.search import significance
-from sumu.search.options import SearchOptions
-from sumu.search.query import Query
+from sumu.search.query import NO_LIMITS
 
 pytestmark = [pytest.mark.core, pytest.mark.filterwarnings("ignore:.*does not occur in the data")]
 from_lists = sumu.SequenceDatabase.from_lists
@@ -276,11 +275,8 @@ def test_p_under_an_outcome_is_that_of_a_log_rank_test(group):
         n, (exposed, outcomes) = len(at_risk), map(sum, zip(*at_risk, strict=True))
         excess += at_risk.count((True, True)) - outcomes * exposed / n
         variance += outcomes * exposed / n * (1 - exposed / n)
-    log_rank = significance.LogRank(
-        db := cut_at_quit(paths), Query(db, SearchOptions(1, contrast=group))
-    )
-    scored = sumu.score(db, ["a"])
-    (log_q,) = log_rank.log_chances(scored._batch, scored.support)
+    log_rank = significance.LogRank(db := cut_at_quit(paths), NO_LIMITS, group)
+    (log_q,) = log_rank.log_chances(sumu.score(db, ["a"])._batch)
     assert math.exp(log_q) == pytest.approx(norm.sf(abs(excess) / math.sqrt(variance)), rel=1e-9)
     assert log_q < -5
 

@@ -13,7 +13,7 @@ from support import SANITIZED, VARIANTS, endless_database, event_log, linux_only
 
 import sumu
 from sumu.base import stopwatch
-from sumu.search.execute import Progress
+from sumu.search.pace import Pace
 
 from_lists = sumu.SequenceDatabase.from_lists
 
@@ -129,10 +129,11 @@ def test_progress_rises_and_an_error_in_it_ends_the_search(generated, monkeypatc
     ("guess", "least"),
     [(lambda t: t / 100, 0.5), (lambda t: 1 - 0.5**t, 0.5), (lambda t: 0.999, 0)],
 )
-def test_progress_does_not_rest_near_its_end(monkeypatch, guess, least):
-    monkeypatch.setattr(stopwatch, "now", lambda: 0)
-    progress = Progress()
-    shares = [progress.advance(guess(t / 10), t / 10) for t in range(1, 1001)]
+def test_progress_does_not_rest_near_its_end(guess, least):
+    pace, shares = Pace(0), []
+    for t in range(1, 1001):
+        pace.advance(guess(t / 10), t / 10)
+        shares.append(pace.shown)
     assert shares[500] < 0.93
     assert shares[-1] > least
 
@@ -270,7 +271,7 @@ print([p[:2] for p in result] == [p[:2] for p in expected], result.stats["plan"]
 @pytest.mark.core
 @pytest.mark.skipif(not SANITIZED, reason="only the build of `make sanitize` can fail on purpose")
 @pytest.mark.parametrize(
-    "stress", ["", "eager,split", "scan", "lanes,eager", "grid,eager", "merge,recover"]
+    "stress", ["", "eager,split", "scan", "lanes,eager", "grid,eager", "merging,recovery"]
 )
 def test_any_allocation_may_fail(monkeypatch, stress):
     text = io.BytesIO()

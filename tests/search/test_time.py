@@ -226,7 +226,7 @@ def test_longer_sequences_with_many_starts(limits, itemset_size):
     times = [list(accumulate(rng.choice((0, 1, 1, 2, 5)) for _ in s)) for s in sequences]
     expected = reference.mine(sequences, 3, 0.2, times=times, max_length=5, **limits)
     assert len(expected) > 10
-    for stress in ("", "scan", "eager,loose", "scan,eager,loose,split"):
+    for stress in ("", "scan", "eager,no-window", "scan,eager,no-window,split"):
         with switches(stress=stress):
             assert_same(
                 sumu.mine(with_times(sequences, times), 3, 0.2, max_length=5, **limits), expected

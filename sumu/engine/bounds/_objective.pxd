@@ -1,9 +1,9 @@
-# What a pattern is worth, what it must reach, and how that is bounded. Proofs: docs/bounds.md.
+# The objective of a search (see search/objective.py), and how it is bounded. Proofs:
+# docs/bounds.md.
 #
-# A pattern must reach minsup, minuo, and up to two *totals*. A total adds up, over the sequences
-# that contain the pattern, a weight times the part of its share that exceeds a cover. With u(s) as
-# the weight, that is its utility; with what earlier picks have as the cover, its gain in a summary;
-# and with a cover of -1 each sequence counts in full, as in a contrast.
+# A pattern must reach minsup, minuo, and up to two *totals*. A total adds up a *term* for each
+# sequence that contains the pattern. In a top-k search, a pattern's *worth* is the figure by which
+# it is ranked: its occupancy, its support or its first total.
 from libc.math cimport INFINITY, rint
 
 from sumu.engine.base._platform cimport within
@@ -24,15 +24,28 @@ cdef enum Tiebreak:
     NO_TIEBREAK, TO_OCCUPANCY, TO_SHORTER
 
 
+cdef enum Kind:
+    # A sequence's term is its weight, times:
+    UTILITY      # the pattern's share
+    GAIN         # the part of that share which exceeds the sequence's cover
+    PRESENCE     # 1
+
+cdef enum:
+    MOST_TOTALS = 2
+
+
 cdef struct Total:
+    Kind kind
     const double* weight  # by sequence, for all its copies
-    const double* cover   # by sequence; NULL for none
+    const double* cover   # by sequence; only for a gain
     double least
     double usual          # the term of a usual sequence
     bint is_whole         # whether each term is a whole number, but for rounding
 
 
 cdef struct Stake:
+    # What gives one sequence's term, for a total of any kind: the weight times the part of the
+    # share that exceeds the cover, up to 1. So with a cover of -1, any share counts in full.
     double weight, cover
 
 
@@ -48,7 +61,7 @@ cdef struct Objective:
     index_t fewest        # sequences in which the totals could be reached below the node in hand
     double usual_support  # of a pattern that just passes; for estimates
     int total_count
-    Total totals[2]
+    Total totals[<int>MOST_TOTALS]
     Ranking ranking
     Tiebreak tiebreak
     Rank threshold
@@ -61,8 +74,11 @@ cdef inline const double* by_sequence_of(const double[::1] values, index_t count
 
 
 cdef inline Total total_from(given, index_t count) except *:
-    weight, cover, least, is_whole = given
-    return Total(by_sequence_of(weight, count), by_sequence_of(cover, count), least, 0, is_whole)
+    kind, weight, least, is_whole, cover = given
+    if (kind == "gain") != (cover is not None):
+        raise ValueError("a gain needs a cover, and no other total has one")
+    return Total(<Kind><int>("utility", "gain", "presence").index(kind),
+                 by_sequence_of(weight, count), by_sequence_of(cover, count), least, 0, is_whole)
 
 
 cdef inline int read_objective(Objective* o, given, const Sequences* data) except -1:
@@ -73,7 +89,9 @@ cdef inline int read_objective(Objective* o, given, const Sequences* data) excep
     o.ranking = <Ranking><int>("occupancy", "support", "total").index(given.ranking)
     o.tiebreak = <Tiebreak><int>(None, "occupancy", "length").index(given.tiebreak)
     o.total_count, o.fewest = 0, 0
-    for given_total in given.totals[:2]:
+    if len(given.totals) > MOST_TOTALS:
+        raise ValueError("an objective has at most two totals")
+    for given_total in given.totals:
         total = &o.totals[o.total_count]
         total[0] = total_from(given_total, data.count)
         for s in range(data.count):
@@ -160,19 +178,17 @@ cdef inline double term_of(Stake stake, double share) noexcept nogil:
     return stake.weight * within(share - stake.cover, 0, 1)
 
 
-cdef inline bint counts_presence(const Total* total) noexcept nogil:
-    return total.cover != NULL and total.cover[0] < 0
+cdef inline double cover_of(const Total* total, index_t s, double of_utility) noexcept nogil:
+    return total.cover[s] if total.kind == GAIN else -1 if total.kind == PRESENCE else of_utility
 
 
 cdef inline Stake best_stake(const Total* total, index_t s) noexcept nogil:
-    """For bounds: a longer pattern may well leave a sequence that counts against it."""
-    return Stake(within(total.weight[s], 0, INFINITY),
-                 -SHARE_SLACK if total.cover == NULL else total.cover[s])
+    """For bounds. A negative weight counts as 0, since a longer pattern may leave its sequence."""
+    return Stake(within(total.weight[s], 0, INFINITY), cover_of(total, s, -SHARE_SLACK))
 
 
 cdef inline double exact_term(const Total* total, index_t s, double share) noexcept nogil:
-    cdef double term = term_of(Stake(total.weight[s], 0 if total.cover == NULL else total.cover[s]),
-                               share)
+    cdef double term = term_of(Stake(total.weight[s], cover_of(total, s, 0)), share)
     return rint(term) if total.is_whole else term
 
 
@@ -187,7 +203,7 @@ cdef inline double total_of_chain(const Total* total, const Chain* chain,
 
 cdef inline double rough_total_of_chain(const Total* total, const Chain* chain, const Rows* rows,
                                         bint rising) noexcept nogil:
-    """A little more than a total without a cover. `rising` is as for `mean_uo`."""
+    """A little more than a utility. `rising` is as for `mean_uo`."""
     cdef double terms = 0
     cdef Py_ssize_t entry
     for entry in range(chain.entries):

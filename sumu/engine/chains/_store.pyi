@@ -1,12 +1,24 @@
 from array import array
-from typing import Any
+from typing import Any, TypedDict
 
 def distinct_ids(items: Any) -> list[int] | None: ...
 def ranked_ids(items: Any) -> tuple[list[int], Any]: ...
 
+class Facts(TypedDict):
+    """See _sequences.pxd."""
+
+    longest: int
+    usual_length: float
+    shortest_wait: int
+    longest_span: int
+    has_itemsets: bool
+    is_whole: bool
+    even_sequences: bool
+    even_items: bool
+
 class Store:
     events: int
-    facts: dict[str, Any]
+    facts: Facts
     reordered: bool
     total: int
     def __init__(

@@ -2,7 +2,8 @@ from array import array
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from sumu.base.hints import Batch, Columns, Item
+from sumu.base.batch import Batch
+from sumu.base.hints import Columns, Item
 from sumu.engine.chains._store import Store
 
 class Index:
@@ -28,7 +29,6 @@ class Scorer:
     columns: Columns
     group_support: array[int]
     group_occupancy: array[float]
-    by_itemset: dict[str, array[float]]
     entries: array[int]
     rows: array[int]
     shares: array[float]

@@ -121,7 +121,7 @@ cdef class FoldedGroups:
             spend(watch, 16 + whole.count)
         return 0
 
-    def split(self, tuple batch not None, double seconds=INFINITY):
+    def split(self, batch, double seconds=INFINITY):
         """The supports and the occupancies, each as [group][pattern]; None if the time runs out."""
         cdef Found patterns
         cdef Watch watch

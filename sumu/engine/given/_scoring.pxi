@@ -20,6 +20,7 @@ from sumu.engine.results._found cimport Found, view_batch
 import array as arrays
 
 from sumu.base.errors import SearchStopped
+from sumu.base.measures import MEASURES, column_kind
 
 cdef struct Outputs:
     # NULL if not asked for.
@@ -41,8 +42,8 @@ cdef class Scorer:
     `group_occupancy` are then [group][pattern]. With `by_sequence`, `rows` and `shares` list each
     pattern's sequences, and its share of each; `ends` has the number of the itemset in which its
     first match there ends, from 0; and `entries` says how many those are. The measures
-    "shares" and "waits" go to `by_itemset`, with a number for each itemset of each
-    pattern. Given a `total` of an objective, the column "utility" has that.
+    "shares" and "waits" have a number for each itemset of each pattern.
+    Given a `total` of an objective, the column "utility" has that.
     """
     cdef Index index
     cdef Limits limits
@@ -57,11 +58,12 @@ cdef class Scorer:
     cdef index_t* positions  # likewise, and as many again for scratch
     cdef double* waits       # [itemset][entry]
     cdef Total utility
-    cdef readonly dict columns, by_itemset
+    cdef readonly dict columns
+    cdef dict by_itemset     # those of the columns that have a number for each itemset
     cdef readonly array group_support, group_occupancy, rows, shares, ends, entries
     cdef readonly size_t count
 
-    def __cinit__(self, Index index not None, tuple batch not None, limits, measures=(),
+    def __cinit__(self, Index index not None, batch, limits, measures=(),
                   const index_t[::1] groups=None, index_t group_count=0, bint by_sequence=False,
                   double seconds=INFINITY, total=None):
         cdef Found patterns
@@ -74,18 +76,18 @@ cdef class Scorer:
         self.cursor = Cursor(index, limits)
         if total is not None:
             measures = (*measures, "utility")
-        if ("duration" in measures or "waits" in measures) and not index.rows.limits.timed:
+        if any([MEASURES[name].is_time for name in measures]) and not index.rows.limits.timed:
             raise ValueError("a duration needs times")
         if groups is not None and (groups.shape[0] != index.rows.count or any(
                 [not 0 <= groups[s] < group_count for s in range(groups.shape[0])])):
             raise ValueError("each sequence needs a group")
         self.starts_of_best = "duration" in measures and not has_span(&self.limits)
         self.needs_starts = self.starts_of_best or "occurrences" in measures
-        self.by_itemset = {name: zeros("d", 0) for name in ("shares", "waits") if name in measures}
-        self.columns = {name: zeros("q" if name in ("support", "occurrences") else "d",
-                                    patterns.count)
-                        for name in ("support", "occupancy", *measures)
-                        if name not in self.by_itemset}
+        self.by_itemset = {name: zeros("d", 0) for name in measures
+                           if MEASURES[name].typecode == "lists"}
+        self.columns = {name: self.by_itemset[name] if name in self.by_itemset
+                        else zeros(column_kind(name).typecode, patterns.count)
+                        for name in ("support", "occupancy", *measures)}
         self.group_support = zeros("q", group_count * patterns.count)
         self.group_occupancy = zeros("d", group_count * patterns.count)
         self.rows, self.shares, self.entries = zeros("i", 0), zeros("d", 0), zeros("q", 0)
@@ -93,7 +95,8 @@ cdef class Scorer:
         reserve(&self.values, 2 * <size_t>index.rows.count, sizeof(double))
         reserve(&self.copies, 2 * <size_t>index.rows.count, sizeof(index_t))
         if "utility" in measures:
-            total = total or (index.store.weights(), None, 0, index.store.facts["is_whole"])
+            total = total or ("utility", index.store.weights(), 0, index.store.facts["is_whole"],
+                              None)
             self.utility = total_from(total, index.rows.count)
         cdef Outputs out = outputs_of(self.columns)
         try:

@@ -9,7 +9,7 @@ from sumu.engine.base._memory cimport reserve
 from sumu.engine.base._tolerances cimport SHARE_SLACK
 from sumu.engine.base._types cimport index_t
 from sumu.engine.bounds._objective cimport (
-    Stake, Total, best_stake, counts_presence, exact_term, needed_total, term_of,
+    PRESENCE, Stake, Total, best_stake, exact_term, needed_total, term_of,
 )
 from sumu.engine.bounds._top cimport top_of_copies
 from sumu.engine.chains._chain cimport Sum, add_term
@@ -143,7 +143,7 @@ cdef inline bint can_reach_objective(Worker* w, Node* node) except -1 nogil:
         total = &w.objective.totals[t]
         if needed_total(total) > 0 and not (
                 flat_total_reaches(w, node, total, most)
-                if node.projection.fold.is_flat and not counts_presence(total)
+                if node.projection.fold.is_flat and total.kind != PRESENCE
                 else bound_in_fold(w, node, total) >= needed_total(total)):
             return False
     return node.chain.occupancy >= w.objective.minuo or occupancy_can_reach(w, node, most)

@@ -14,7 +14,7 @@
 from sumu.engine.base._types cimport Extension, FOLD, GRID, LANES, MASKS, SCAN
 from sumu.engine.bounds._holders cimport holders_of_spans
 from sumu.engine.bounds._objective cimport (
-    Total, bound_of_chain, needed_sum, needed_total, rough_total_of_chain, total_of_chain,
+    Total, UTILITY, bound_of_chain, needed_sum, needed_total, rough_total_of_chain, total_of_chain,
 )
 from sumu.engine.chains._columns cimport build_columns
 from sumu.engine.chains._rows cimport numbers_itemsets
@@ -128,7 +128,7 @@ cdef inline bint make_exact(Worker* w, Node* node) except -1 nogil:
     if node.layout == LANES:
         score_lanes(w, node)
     return node.layout == LANES or w.objective.total_count and w.objective.totals[
-        w.objective.total_count - 1].cover == NULL
+        w.objective.total_count - 1].kind == UTILITY
 
 
 cdef inline double total_of(Worker* w, Node* node, const Total* total,
@@ -139,7 +139,7 @@ cdef inline double total_of(Worker* w, Node* node, const Total* total,
     if node.layout == LANES and not is_exact:
         return total_in_lanes(w, node, total, node.ends.best)
     list_links(w, node)
-    if total.cover == NULL and not is_exact:
+    if total.kind == UTILITY and not is_exact:
         return rough_total_of_chain(total, &node.chain, &node.projection.rows,
                                     not numbers_itemsets(&node.projection.rows))
     return total_of_chain(total, &node.chain, &node.projection.rows)

@@ -127,7 +127,7 @@ cdef struct Worker:
     void* context
     int64_t candidates
     int64_t counters[<int>COUNTERS]
-    double unsettled        # the highest worth that screening let pass without being certain
+    double highest_in_doubt        # the highest worth that screening let pass without being certain
     Found found
     size_t most_count, most_step_count  # of what a task found; they fade with each one
     Level* levels           # by pattern length

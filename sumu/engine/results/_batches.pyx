@@ -29,18 +29,18 @@ cdef struct Steps:
     size_t length, index
 
 
-cdef class Batch:
+cdef class BatchView:
     """A checked view of a batch, with the start of each pattern."""
-    cdef tuple columns
+    cdef object batch
     cdef Found found
     cdef size_t* start
     cdef Place* places
     cdef Steps* sorted
 
-    def __cinit__(self, tuple columns not None, index_t items=NO_LIMIT):
+    def __cinit__(self, batch, index_t items=NO_LIMIT):
         cdef size_t i
-        self.columns = columns
-        view_batch(&self.found, columns, items)
+        self.batch = batch
+        view_batch(&self.found, batch, items)
         reserve(&self.start, self.found.count + 1, sizeof(size_t))
         self.start[0] = 0
         for i in range(self.found.count):
@@ -72,42 +72,42 @@ cdef int by_place(const void* left, const void* right) noexcept nogil:
     return (a.index > b.index) - (a.index < b.index)
 
 
-def take(columns, indices):
+def take(batch, indices):
     """The patterns at these indices."""
-    cdef Batch batch = Batch(columns)
+    cdef BatchView view = BatchView(batch)
     cdef Found out
     cdef size_t i
     memset(&out, 0, sizeof(Found))
     try:
         for i in indices:
-            if i >= batch.found.count:
+            if i >= view.found.count:
                 raise IndexError(f"there is no pattern {i}")
-            batch.copy(&out, i)
+            view.copy(&out, i)
         return as_batch(&out)
     finally:
         release_found(&out)
 
 
-def ranked(columns, k, keys, bint has_exact_totals):
+def ranked(batch, k, keys, bint has_exact_totals):
     """The indices of the best k patterns, best first: by the first of the `keys`, with ties going
     to the next, and in the end as they stand. Rounding does not decide between equal values:
     occupancies that agree to 12 digits are tied, and so are totals unless they are exact.
     """
     cdef double tolerance
-    cdef Batch batch = Batch(columns)
-    cdef size_t i, head = 0, count = batch.found.count, wanted = min(k, count)
+    cdef BatchView view = BatchView(batch)
+    cdef size_t i, head = 0, count = view.found.count, wanted = min(k, count)
     cdef int key
-    reserve(&batch.places, count, sizeof(Place))
-    cdef Place* places = batch.places
+    reserve(&view.places, count, sizeof(Place))
+    cdef Place* places = view.places
     cdef Place first = Place(0, 0, 0)
     for i in range(count):
         places[i] = Place(0, i, 0)
     for name in (*keys, None) if wanted else ():
         key = ("occupancy", "support", "total", "length", None).index(name)
-        if key == 2 and batch.found.total == NULL:
+        if key == 2 and view.found.total == NULL:
             raise ValueError("these patterns have no totals")
         for i in range(count):
-            places[i].value = 0 if name is None else batch.value(places[i].index, key)
+            places[i].value = 0 if name is None else view.value(places[i].index, key)
         qsort(places, count, sizeof(Place), by_place)
         tolerance = 0 if key == 2 and has_exact_totals else SAME
         for i in range(count):
@@ -131,31 +131,31 @@ cdef int by_steps(const void* left, const void* right) noexcept nogil:
     return (a.length > b.length) - (a.length < b.length)
 
 
-def in_order(columns):
+def in_order(batch):
     """The patterns in output order, each once."""
-    cdef Batch batch = Batch(columns)
-    cdef size_t i, count = batch.found.count
+    cdef BatchView view = BatchView(batch)
+    cdef size_t i, count = view.found.count
     cdef bint ordered = True
-    reserve(&batch.sorted, count, sizeof(Steps))
+    reserve(&view.sorted, count, sizeof(Steps))
     for i in range(count):
-        batch.sorted[i] = Steps(batch.found.steps + batch.start[i], batch.found.length[i], i)
-        ordered = ordered and (i == 0 or by_steps(&batch.sorted[i - 1], &batch.sorted[i]) < 0)
+        view.sorted[i] = Steps(view.found.steps + view.start[i], view.found.length[i], i)
+        ordered = ordered and (i == 0 or by_steps(&view.sorted[i - 1], &view.sorted[i]) < 0)
     if ordered:
-        return columns
-    qsort(batch.sorted, count, sizeof(Steps), by_steps)
-    return take(columns, [batch.sorted[i].index for i in range(count)
-                          if i == 0 or by_steps(&batch.sorted[i - 1], &batch.sorted[i])])
+        return batch
+    qsort(view.sorted, count, sizeof(Steps), by_steps)
+    return take(batch, [view.sorted[i].index for i in range(count)
+                          if i == 0 or by_steps(&view.sorted[i - 1], &view.sorted[i])])
 
 
-def condense(columns, index_t items, bint same_support, seconds=None):
+def condense(batch, index_t items, bint same_support, seconds=None):
     """Drop each pattern that another contains: one of the same support, if that is asked for.
 
     The patterns must be in output order. Containment is transitive and only a longer pattern can
     contain another, so from long to short, each that is left strikes out those inside it. If the
     seconds run out, the patterns not reached are left out. Returns them, and whether they are all.
     """
-    cdef Batch batch = Batch(columns, items)
-    cdef const Found* found = &batch.found
+    cdef BatchView view = BatchView(batch, items)
+    cdef const Found* found = &view.found
     cdef Trie trie
     cdef Watch watch
     cdef size_t i, index, done = 0
@@ -164,14 +164,14 @@ def condense(columns, index_t items, bint same_support, seconds=None):
     memset(&watch, 0, sizeof(Watch))
     try:
         with nogil:
-            build_trie(&trie, found, batch.start, items, same_support, &watch)
+            build_trie(&trie, found, view.start, items, same_support, &watch)
             order_by_length(&trie)
             while done < found.count and (done & 255 or done == 0 or now() < deadline):
                 strike_out_within(&trie, trie.members[done], &watch)
                 done += 1
         for i in range(done, found.count):
             trie.struck[trie.members[i]] = True
-        return (take(columns, [index for index in range(found.count) if not trie.struck[index]]),
+        return (take(batch, [index for index in range(found.count) if not trie.struck[index]]),
                 done == found.count)
     finally:
         release_trie(&trie)

@@ -76,21 +76,22 @@ cdef inline int add_patterns(Found* found, const Found* more) except -1 nogil:
     return 0
 
 
-cdef inline tuple as_batch(const Found* found):
-    """The columns as bytes objects: the form in which Python code holds patterns."""
-    return (as_bytes(found.steps, found.step_count, sizeof(step_t)),
-            as_bytes(found.length, found.count, sizeof(index_t)),
-            as_bytes(found.support, found.count, sizeof(int64_t)),
-            as_bytes(found.occupancy, found.count, sizeof(double))) + (
-        () if found.total == NULL else (as_bytes(found.total, found.count, sizeof(double)),))
+cdef inline object as_batch(const Found* found):
+    """A copy as a `Batch`: the form in which Python code holds patterns."""
+    from sumu.base.batch import Batch
+    return Batch(as_bytes(found.steps, found.step_count, sizeof(step_t)),
+                 as_bytes(found.length, found.count, sizeof(index_t)),
+                 as_bytes(found.support, found.count, sizeof(int64_t)),
+                 as_bytes(found.occupancy, found.count, sizeof(double)),
+                 as_bytes(found.total, 0 if found.total == NULL else found.count, sizeof(double)))
 
 
-cdef inline int view_batch(Found* found, tuple batch, index_t items) except -1:
+cdef inline int view_batch(Found* found, batch, index_t items) except -1:
     """Point `found` into a batch, once it is known to be whole and to use only `items` codes."""
     cdef bytes steps, length, support, occupancy, totals
     cdef size_t i, total = 0
     cdef index_t shortest = 1, unknown = 0
-    steps, length, support, occupancy, totals = (*batch, b"")[:5]
+    steps, length, support, occupancy, totals = batch.as_bytes()
     found.total = <double*><char*>totals if totals else NULL
     found.steps, found.length = <step_t*><char*>steps, <index_t*><char*>length
     found.support, found.occupancy = <int64_t*><char*>support, <double*><char*>occupancy

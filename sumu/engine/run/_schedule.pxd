@@ -43,7 +43,7 @@ cdef struct Agenda:
     Rank threshold       # the least that a pattern needs; it rises in a top-k search
     Memo* memo           # NULL without one, and once nodes are dropped unfinished
     double minuo         # as it was asked for
-    double unsettled
+    double highest_in_doubt
     uint64_t workers
     int64_t candidates
     int64_t counters[<int>COUNTERS]
@@ -53,7 +53,7 @@ cdef struct Agenda:
 
 cdef inline void start_agenda(Agenda* agenda) noexcept nogil:
     agenda.ends.before = agenda.ends.after = &agenda.ends
-    agenda.ends.state, agenda.unsettled, agenda.threshold = RUNNING, -1, Rank(0, -INFINITY)
+    agenda.ends.state, agenda.highest_in_doubt, agenda.threshold = RUNNING, -1, Rank(0, -INFINITY)
     agenda.lengths = DEEP
 
 
@@ -173,7 +173,7 @@ cdef inline int finish_task(Agenda* agenda, Worker* w, Task* task) except -1 nog
     for i in range(<int>COUNTERS):
         agenda.counters[i], w.counters[i] = agenda.counters[i] + w.counters[i], 0
     seed_agenda(agenda, w.objective.threshold)
-    agenda.unsettled = max(agenda.unsettled, w.unsettled)
+    agenda.highest_in_doubt = max(agenda.highest_in_doubt, w.highest_in_doubt)
     w.candidates = 0
     notify(&agenda.alarm.monitor)
     if task.before.state == DONE and found_size(&task.found) < BATCH_BYTES // 16:

@@ -2,9 +2,7 @@
 from sumu.engine.base._platform cimport unlikely
 from sumu.engine.base._tuning cimport PARTNERS_LEAST, PARTNERS_MOST, PARTNERS_SUPPORT, PEEL_KEEPS
 from sumu.engine.base._types cimport Extension, PEELED, index_t
-from sumu.engine.bounds._objective cimport (
-    Total, counts_presence, needed_total, peels_by_total_alone,
-)
+from sumu.engine.bounds._objective cimport PRESENCE, Total, needed_total, peels_by_total_alone
 from sumu.engine.bounds._paper cimport Peuo, peuo_by_sequence
 from sumu.engine.bounds._peel cimport (
     Peeling, bound_terms, peel, pose, prune_by_partners, start_peeling, tpuo_reaches, tsuo_reaches,
@@ -75,8 +73,8 @@ cdef inline bint prune_by_totals(Worker* w, Node* node) except -1 nogil:
     if total < need:
         return False
     w.objective.fewest = <index_t>min(max(need / most, 0.0), <double>node.chain.entries)
-    cdef bint is_peeled = count_by_terms(w, node, total, not counts_presence(first))
-    if node.extension_count == 0 or counts_presence(first) and p.need <= 0:
+    cdef bint is_peeled = count_by_terms(w, node, total, first.kind != PRESENCE)
+    if node.extension_count == 0 or first.kind == PRESENCE and p.need <= 0:
         return False
     if not (is_peeled and peels_by_total_alone(&w.objective)):
         prune_by_peeling(w, node)

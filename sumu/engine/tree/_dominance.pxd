@@ -69,7 +69,7 @@ cdef inline bint is_covered(Worker* w, Node* node, double worth) except -1 nogil
     """Whether one insertion gives a pattern of the result that condensing would prefer.
 
     If insertions are frequent but none is known to be in the result, a longer pattern may be.
-    Then this one passes, and `w.unsettled` remembers its worth.
+    Then this one passes, and `w.highest_in_doubt` remembers its worth.
     """
     cdef const Rules* rules = w.rules
     cdef Insertions* x = &w.insertions
@@ -90,5 +90,5 @@ cdef inline bint is_covered(Worker* w, Node* node, double worth) except -1 nogil
                     and longer_occupancy(x, opening, &w.watch) >= rules.minuo):
                 return True
     if tries:
-        w.unsettled = max(w.unsettled, worth)
+        w.highest_in_doubt = max(w.highest_in_doubt, worth)
     return False

@@ -24,19 +24,19 @@ cdef inline int read_rules(Rules* rules, plan, const Sequences* data,
         rules.required_count += 1
     rules.ends_with, rules.no_repeats = query.ends_with, query.no_repeats
     rules.prefix_length, rules.same_support = len(query.prefix), not query.maximal
-    rules.limits = limits_of(plan.limits)
+    rules.limits = limits_of(query.limits)
     if rules.limits.timed and data.time == NULL:
         raise ValueError("a limit in time needs times")
     rules.window = rules.limits.gap if uses("window") else 0
     rules.peeling, rules.use_masks = uses("peeling"), uses("masks")
-    rules.has_totals = query.has_totals
+    rules.has_totals = plan.has_totals
     rules.use_lanes, rules.use_grid = uses("lanes"), uses("grid")
     rules.use_fold, rules.merges_tails = uses("fold"), uses("suffixes")
     rules.data, rules.even_items = data, facts["even_items"]
-    rules.nearest_first = query.is_ranked and not query.condensed
+    rules.nearest_first = plan.seeks_best
     rules.by_dominance, rules.screening = uses("dominance"), uses("screening")
-    rules.avx2, rules.eager = plan.kernel == "avx2" and has_avx2(), "eager" in plan.forced
-    rules.always_lanes, rules.always_grid = "lanes" in plan.forced, "grid" in plan.forced
+    rules.avx2, rules.eager = plan.kernel == "avx2" and has_avx2(), "eager" in plan.switches
+    rules.always_lanes, rules.always_grid = "lanes" in plan.switches, "grid" in plan.switches
     return 0
 
 

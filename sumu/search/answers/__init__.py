@@ -1,1 +1,1 @@
-"""The kinds of answer that need the whole of a search, or several searches."""
+"""The ways to work out an answer from one search, or from several."""

@@ -4,18 +4,16 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 
+from sumu.search.objective import NO_RANK
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from sumu.base.hints import Chunk
-    from sumu.search.execute import Budget, Execution
-    from sumu.search.plan import Plan
+    from sumu.base.batch import Chunk
+    from sumu.base.hints import Rank
+    from sumu.search.searcher import Budget
 
 
 class Answer(ABC):
-    def __init__(self, execution: Execution, plan: Plan) -> None:
-        self.execution, self.plan = execution, plan
-        self.db, self.query = execution.db, plan.query
-
     @abstractmethod
     def find(self, budget: Budget) -> bool:
         """Search. Returns whether the answer is proven: nothing else makes a result complete."""
@@ -23,3 +21,12 @@ class Answer(ABC):
     @abstractmethod
     def so_far(self) -> Chunk:
         """The answer, or the best that is known of it, also after an interrupt."""
+
+    def keep_proven(self) -> int:
+        """After `find` has failed: if some first rows are proven, drop the others. Returns how
+        many are left in that case, and otherwise 0."""
+        return 0
+
+    def threshold_for_lower_minsup(self) -> Rank:
+        """After `find` has succeeded: a rank that the k-th pattern reaches at any lower minsup."""
+        return NO_RANK

@@ -8,7 +8,8 @@ reaches the threshold, meets them all.
 from __future__ import annotations
 
 from sumu.base import stopwatch
-from sumu.base.encoding import S_STEP, batch_of, batch_size, steps_of
+from sumu.base.batch import Batch
+from sumu.base.encoding import S_STEP
 from sumu.engine.given._given import Scorer
 from sumu.engine.results._batches import TOLERANCE, in_order, take
 
@@ -37,7 +38,7 @@ def recover(db: Database, query: Query, leaders: Leaders, threshold: Rank, deadl
     while True:
         batch = leaders.batch()
         least = max(floor, leaders.threshold[0]) * (1 - TOLERANCE)
-        patterns = list(steps_of(batch))
+        patterns = list(batch.patterns())
         reaching = [p for i, p in enumerate(patterns) if objective.rank_of(batch, i)[0] >= least]
         if len(reaching) == leaders.room:
             return False
@@ -48,13 +49,13 @@ def recover(db: Database, query: Query, leaders: Leaders, threshold: Rank, deadl
         scored.update(patterns)
         shorter = set(deletions(best)) - scored if len(best) > (query.min_length or 1) else set()
         scored |= shorter
-        batch = in_order(batch_of(shorter))
+        batch = in_order(Batch.of_steps(shorter))
         scores = Scorer(
             db._index, batch, query.limits, total=total, seconds=stopwatch.left(deadline)
         )
-        if scores.count < batch_size(batch):
+        if scores.count < len(batch):
             return False
-        batch = (*batch[:2], *(values.tobytes() for values in scores.columns.values()))
+        batch = batch.with_figures(*scores.columns.values())
         passing = (
             i for i, occupancy in enumerate(scores.columns["occupancy"])
             if occupancy >= objective.minuo * (1 - TOLERANCE)

@@ -1,46 +1,50 @@
-"""The best k patterns: a search whose threshold rises, with beams beside it."""
+"""The best k patterns: a search whose threshold rises as it finds better ones."""
 
 from __future__ import annotations
 
 import math
 
-from sumu.base.encoding import batch_size
+from sumu.base.batch import Chunk
 from sumu.engine.results._batches import TOLERANCE, take
 from sumu.search.answers.answer import Answer
+from sumu.search.answers.beams import Beams
+from sumu.search.answers.ladder import next_guess
 from sumu.search.answers.leaders import Leaders
-from sumu.search.answers.scouting import Scouting
 from sumu.search.answers.whole import Whole
-from sumu.search.objective import NO_RANK, objective_of
-from sumu.search.plan import Path, plan_of
+from sumu.search.objective import NO_RANK, item_supports
+from sumu.search.plan import plan_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from sumu.base.hints import Chunk, Rank
-    from sumu.search.execute import Budget, Execution
+    from sumu.base.hints import Rank
     from sumu.search.objective import Objective
     from sumu.search.plan import Plan
+    from sumu.search.searcher import Budget, Searcher
 
-SPARE_TIES = 300  # beyond the k-th: recovery gives up if they all tie with it
-# Guesses, set by the four by utility. A search costs about the root of its number of patterns, so
-# one that falls just short of k costs more than one that aims far beyond.
-AIM = 2.0  # the last guess aims at this x k patterns,
-LAST_GROWTH = 24.0  # and at no more than this x those of the one before
-LONGEST_STEP, SHORTEST_STEP = 0.55, 0.97  # ratios of guesses
+SPARE_TIES = 300  # leaders beyond the k-th; recovery gives up if they all tie with it
+
+
+def top_k_answer(
+    searcher: Searcher, plan: Plan, objective: Objective, known: Rank, row_bytes: int
+) -> Answer:
+    if plan.uses("screening"):
+        return ScreenedTopK(searcher, plan, objective, known)
+    if plan.query.condensed:  # a pattern of any rank can remove one inside it
+        return Whole(searcher, plan, objective, row_bytes)
+    return TopK(searcher, plan, objective, known)
 
 
 class TopK(Answer):
-    """`threshold` is a rank that the k-th pattern is known to reach."""
+    """`known` is a rank that the k-th pattern is known to reach."""
 
     def __init__(
-        self, execution: Execution, plan: Plan, objective: Objective | None = None,
-        threshold: Rank = NO_RANK,
-    ) -> None:  # fmt: skip
-        super().__init__(execution, plan)
-        self.objective = objective or objective_of(self.db, self.query)
-        self.threshold, spare = threshold, SPARE_TIES * plan.uses("recovery")
-        self.leaders = Leaders(self.objective, self.objective.k, spare)
+        self, searcher: Searcher, plan: Plan, objective: Objective, known: Rank = NO_RANK
+    ) -> None:
+        self.searcher, self.plan, self.objective, self.known = searcher, plan, objective, known
+        self.leaders = Leaders(objective, objective.k or 1, SPARE_TIES * plan.uses("recovery"))
+        self.highest_in_doubt = -1.0  # see `Search`
 
     def find(self, budget: Budget) -> bool:
         if self.plan.uses("recovery"):
@@ -48,97 +52,98 @@ class TopK(Answer):
 
             if not self._search(self.plan, budget):
                 return False
-            if recover(self.db, self.query, self.leaders, self.threshold, budget.deadline):
+            if recover(
+                self.searcher.db, self.plan.query, self.leaders, self.known, budget.deadline
+            ):
                 return True
-            return self._search(without(self.plan, "recovery", "dominance"), budget)
-        for plan, guess in self._guesses():
+            return self._search(self.plan.without("recovery", "dominance"), budget)
+        for plan, guess in self._guesses() if self.plan.uses("guesses") else ():
             complete = self._search(plan, budget, guess)
-            if not complete or (self.leaders.batch() and self.leaders.threshold[0] >= guess):
+            self.leaders.batch()
+            if not complete or self.leaders.threshold[0] >= guess:
                 return complete
         return self._search(self.plan, budget)
 
     def _guesses(self) -> Iterator[tuple[Plan, float]]:
         """Falling guesses at the k-th support or utility, each with a plan that takes it for a
         threshold. From a low start, a search would spend its time far below the k-th."""
-        query, by_support = self.query, self.query.by == "support"
-        if query.by == "occupancy" or query.summary or query.condensed:
-            return
-        highest = max(memoryview(self.db._store.supports()).cast("i"), default=0)
-        guess = highest if by_support else self.db._whole_utility / 4
+        db, query, by_support = (
+            self.searcher.db,
+            self.plan.query,
+            self.objective.ranking == "support",
+        )
+        guess = max(item_supports(db), default=0) if by_support else db._whole_utility / 4
         floor = query.minsup if by_support else max(query.minutil or 0, guess * 1e-6)
-        while guess > max(floor, self.threshold[0], self.leaders.threshold[0]):
-            least = {"minsup": math.ceil(guess)} if by_support else {"minutil": guess}
-            yield plan_of(self.db, query.but(**least)), guess
-            guess *= self._next_step(guess)
-
-    def _next_step(self, guess: float) -> float:
-        """Taking the number of patterns as a power of the threshold, as it is among the leaders."""
-        batch = self.leaders.batch()
-        worths = (self.objective.rank_of(batch, i)[0] for i in range(batch_size(batch)))
-        count = sum(worth >= guess for worth in worths)
-        if count < 4:
-            return LONGEST_STEP if count == 0 else (1 + LONGEST_STEP) / 2
-        power = math.log(3) / math.log(self.objective.rank_of(batch, count // 3)[0] / guess + 1e-9)
-        growth = AIM * self.leaders.k / count
-        growth = growth if growth <= LAST_GROWTH else max(2 * growth / LAST_GROWTH, 4)
-        return min(max(math.pow(growth, -1 / power), LONGEST_STEP), SHORTEST_STEP)
+        while guess > max(floor, self.known[0], self.leaders.threshold[0]):
+            raised = (
+                query._replace(minsup=math.ceil(guess))
+                if by_support
+                else query._replace(minutil=guess)
+            )
+            yield plan_of(db, raised, self.objective), guess
+            guess = next_guess(guess, self.leaders.figures(), self.leaders.k)
 
     def _search(self, plan: Plan, budget: Budget, guess: float = 0) -> bool:
-        execution, leaders = self.execution, self.leaders
-        threshold = max(self.threshold, leaders.threshold)
-        run = execution.start(plan, self.objective, budget, max(threshold, (guess, -math.inf)))
-        scouting = Scouting(execution.threads, run, leaders, self._spares(), budget, threshold)
-        batches = execution.follow(run, budget)
+        searcher, leaders = self.searcher, self.leaders
+        known = max(self.known, leaders.threshold)
+        search = searcher.start(plan, self.objective, budget, max(known, (guess, -math.inf)))
+        beams = Beams(searcher.threads, search, leaders, self._unscreened(), budget, known)
+        batches = searcher.follow(search, budget)
         try:
             for batch in batches:
                 leaders.add(batch)
-                if not guess or budget.deadline < math.inf:  # guesses find the best first
-                    scouting.turn()
-                run.threshold = max(run.threshold, leaders.threshold)
-                if leaders.threshold[0] and self.query.contrast is None and not self.query.summary:
-                    execution.kth = self.query.by, leaders.threshold[0]
+                if not guess or budget.deadline < math.inf:  # guesses find the best first anyway
+                    beams.take_turn()
+                search.threshold = max(search.threshold, leaders.threshold)
+                searcher.kth = leaders.threshold[0] or searcher.kth
         finally:
             batches.close()
-            for batch in run.leftovers():  # after an interrupt
+            for batch in search.leftovers():  # after an interrupt
                 leaders.add(batch)
-        self.unsettled = max(run.unsettled, scouting.unsettled)
-        return run.complete
+        self.highest_in_doubt = max(search.highest_in_doubt, beams.highest_in_doubt)
+        return search.complete
 
-    def _spares(self) -> Leaders:
-        """Where beams that do not screen put what they find."""
+    def _unscreened(self) -> Leaders:
+        """Where beams put the patterns that may not be closed, or maximal."""
         return self.leaders
 
     def so_far(self) -> Chunk:
         batch = self.leaders.batch()
-        return take(batch, range(min(batch_size(batch), self.leaders.k))), {}
+        return Chunk(take(batch, range(min(len(batch), self.leaders.k))), {})
+
+    def threshold_for_lower_minsup(self) -> Rank:
+        return self.leaders.threshold
 
 
-class CondensedTopK(TopK):
-    """The search screens out what condensing would drop. Where it could not be certain of a leader,
-    all patterns are condensed after all."""
+class ScreenedTopK(TopK):
+    """The best closed or maximal patterns. The search screens out those that it can tell are not.
+    If it was in doubt about one of the best, all patterns are listed and condensed after all."""
 
-    def __init__(self, execution: Execution, plan: Plan, threshold: Rank = NO_RANK) -> None:
-        super().__init__(execution, plan, None, threshold)
-        self.whole, self.is_screened = Whole(execution, without(plan, "screening")), False
+    def __init__(self, searcher: Searcher, plan: Plan, objective: Objective, known: Rank) -> None:
+        super().__init__(searcher, plan, objective, known)
+        self.whole = Whole(searcher, plan.without("screening"), objective)
+        self.is_certain = False
 
     def find(self, budget: Budget) -> bool:
         if not super().find(budget):
             return False
         self.leaders.batch()
-        self.is_screened = self.unsettled < self.leaders.threshold[0] * (1 - 2 * TOLERANCE)
-        if not self.is_screened:
-            self.execution.portion = self.execution.progress, 1 - self.execution.progress
-        return self.is_screened or self.whole.find(budget)
+        self.is_certain = self.highest_in_doubt < self.leaders.threshold[0] * (1 - 2 * TOLERANCE)
+        if not self.is_certain:
+            self.searcher.portion = self.searcher.progress, 1 - self.searcher.progress
+        return self.is_certain or self.whole.find(budget)
 
-    def _spares(self) -> Leaders:
+    def _unscreened(self) -> Leaders:
         return self.whole.strongest
 
     def so_far(self) -> Chunk:
-        if self.is_screened:
+        if self.is_certain:
             return super().so_far()
         self.whole.strongest.add(self.leaders.batch())
         return self.whole.so_far()
 
-
-def without(plan: Plan, *names: str) -> Plan:
-    return plan._replace(paths=plan.paths | dict.fromkeys(names, Path(False, "it was not enough")))
+    def threshold_for_lower_minsup(self) -> Rank:
+        """A closed pattern stays closed at a lower minsup, but a maximal one may not stay so."""
+        return (
+            self.leaders.threshold if self.is_certain and not self.plan.query.maximal else NO_RANK
+        )

@@ -17,10 +17,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from sumu.base import stopwatch
-from sumu.base.encoding import batch_bytes, join_batches
+from sumu.base.batch import Batch
 from sumu.base.errors import InputError, missing_extra, warn
 from sumu.search.backends.dask_tasks import Job, Order, Outcome, forget, search_branches, split
-from sumu.search.backends.run import Run, added
+from sumu.search.backends.search import Search, added
 
 try:
     import distributed
@@ -31,8 +31,9 @@ if TYPE_CHECKING:
     from collections.abc import Generator, Iterator
     from concurrent.futures import Future
 
-    from sumu.base.hints import Batch, Branch
+    from sumu.base.hints import Branch, Rank
     from sumu.search.hints import Database
+    from sumu.search.objective import Objective
     from sumu.search.plan import Plan
     from sumu.writers.parts import Parts
 
@@ -92,10 +93,10 @@ class Cluster:
         self._slots, self._checked = 0, -math.inf
         self._idle_since: float | None = stopwatch.now()
 
-    def start(self, plan: Plan, *details: Any) -> Run:
+    def start(self, plan: Plan, objective: Objective, deadline: float, threshold: Rank) -> Search:
         if plan is not self._plan:
             self._plan, self.tree = plan, uuid.uuid4().hex
-        return ClusterRun(self, plan, *details)
+        return ClusterSearch(self, plan, objective, deadline, threshold)
 
     @property
     def data(self) -> Any:
@@ -149,11 +150,13 @@ class Cluster:
         self._data = None
 
 
-class ClusterRun(Run):
+class ClusterSearch(Search):
     """Yields a search's batches in the same order as a local run."""
 
-    def __init__(self, cluster: Cluster, *details: Any) -> None:
-        super().__init__(*details)
+    def __init__(
+        self, cluster: Cluster, plan: Plan, objective: Objective, deadline: float, threshold: Rank
+    ) -> None:
+        super().__init__(plan, objective, deadline, threshold)
         self._counters: dict[str, int] = {}
         self.cluster, self.client = cluster, cluster.client
         self.order = Order(cluster.token, cluster.tree, self.plan, self.objective)
@@ -170,7 +173,7 @@ class ClusterRun(Run):
                 self._submit()
                 self._collect()
                 yield from self._deliver(in_order=True)
-                yield join_batches([])  # lets the reader report progress
+                yield Batch()  # lets the reader report progress
             self.complete = not self.tasks
         finally:
             if self.client.status == "running":
@@ -190,7 +193,7 @@ class ClusterRun(Run):
         keep one: an adaptive cluster starts a worker only when a task waits."""
         self.slots, parts = self.cluster.slots(), self.cluster.parts
         free = max(2 * self.slots, 1) - len(self._running())
-        held = sum(batch_bytes(task.outcome.batch) for task in self.tasks if task.outcome)
+        held = sum(task.outcome.batch.size for task in self.tasks if task.outcome)
         for task in self.tasks[: 1 if held > HELD_BYTES else None]:
             if free > 0 and task.future is None and task.outcome is None:
                 free -= 1
@@ -238,7 +241,7 @@ class ClusterRun(Run):
 
     def _note(self, outcome: Outcome) -> None:
         self._counters = added(self._counters or outcome.root_counters, outcome.counters)
-        self.unsettled = max(self.unsettled, outcome.unsettled)
+        self.highest_in_doubt = max(self.highest_in_doubt, outcome.highest_in_doubt)
 
     def _deliver(self, in_order: bool) -> Iterator[Batch]:
         """The reader of a top-k search sorts what it gets, so that need not wait its turn."""

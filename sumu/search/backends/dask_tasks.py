@@ -6,12 +6,12 @@ import threading
 import time
 from typing import TYPE_CHECKING, NamedTuple
 
-from sumu._core import Search, Tree
-from sumu.base.encoding import batch_size, join_batches
+from sumu._core import Tree, TreeSearch
+from sumu.base.batch import Batch, Chunk
 from sumu.search.answers.leaders import best_of
 
 if TYPE_CHECKING:
-    from sumu.base.hints import Batch, Branch, Rank
+    from sumu.base.hints import Branch, Rank
     from sumu.search.hints import Database
     from sumu.search.objective import Objective
     from sumu.search.plan import Plan
@@ -60,11 +60,12 @@ class Outcome(NamedTuple):
     rest: list[Branch]
     counters: dict[str, int]
     root_counters: dict[str, int]
-    unsettled: float
+    highest_in_doubt: float
     seconds: float
 
 
 def forget(token: str) -> None:
+    """Drop a job from this worker."""
     _jobs.pop(token, None)
 
 
@@ -85,29 +86,29 @@ def search_branches(
 
         return str(get_worker().address)
     tree, started, objective = job.tree(order), time.perf_counter(), order.objective
-    search = Search(tree, objective, branches, threshold=threshold, pause_after=seconds)
+    search = TreeSearch(tree, objective, branches, threshold=threshold, pause_after=seconds)
     batches: list[Batch] = []
     size = 0
     while (batch := search.next_batch()) is not None:
         batches.append(batch)
-        size += len(batch[0])
+        size += batch.steps.nbytes
         if size > MAX_OUTPUT_BYTES:
             search.pause()
-    batch, draft = join_batches(batches), None
+    batch, draft = Batch.joined(batches), None
     if objective.k and not order.plan.uses("recovery"):  # that needs all that tie with the k-th
         batch = best_of(batch, objective.k, objective)
-    patterns = batch_size(batch)
+    patterns = len(batch)
     if drafts and patterns:
         from sumu.writers.listing import Listing
         from sumu.writers.parts import write_draft
 
         batch, draft = (
-            join_batches([]),
-            write_draft(drafts, Listing([(batch, {})], job.db._vocabulary)),
+            Batch(),
+            write_draft(drafts, Listing([Chunk(batch, {})], job.db._vocabulary)),
         )
     return Outcome(
         batch, draft, patterns, search.remainder(), search.counters, tree.counters,
-        search.unsettled, time.perf_counter() - started,
+        search.highest_in_doubt, time.perf_counter() - started,
     )  # fmt: skip
 
 

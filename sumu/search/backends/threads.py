@@ -7,18 +7,19 @@ import os
 import sys
 import threading
 
-from sumu._core import Search, Tree
+from sumu._core import Tree, TreeSearch
 from sumu.base import stopwatch
+from sumu.base.batch import Batch
 from sumu.base.errors import SearchStopped
-from sumu.search.backends.run import Run, added
+from sumu.search.backends.search import Search, added
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator, Iterator
-    from typing import Any
 
-    from sumu.base.hints import Batch
+    from sumu.base.hints import Rank
     from sumu.search.hints import Database
+    from sumu.search.objective import Objective
     from sumu.search.plan import Plan
 
 LEAST_ROOT_SECONDS = 0.3  # however short the limit, small data gets its first patterns
@@ -43,20 +44,22 @@ class Threads:
                 return None
         return self._built[1]
 
-    def start(self, *details: Any) -> Run:
-        return ThreadRun(self, *details)
+    def start(self, plan: Plan, objective: Objective, deadline: float, threshold: Rank) -> Search:
+        return ThreadSearch(self, plan, objective, deadline, threshold)
 
     def close(self) -> None:
         self._built = None
 
 
-class ThreadRun(Run):
+class ThreadSearch(Search):
     """The calling thread is one of the searchers."""
 
-    def __init__(self, threads: Threads, *details: Any) -> None:
-        super().__init__(*details)
+    def __init__(
+        self, threads: Threads, plan: Plan, objective: Objective, deadline: float, threshold: Rank
+    ) -> None:
+        super().__init__(plan, objective, deadline, threshold)
         self.threads = threads
-        self.search: Search | None = None
+        self.search: TreeSearch | None = None
         self._counters: dict[str, int] = {}  # of the tree; and of the search, once that is let go
 
     def batches(self) -> Generator[Batch]:
@@ -65,7 +68,7 @@ class ThreadRun(Run):
         if tree is None:
             return
         try:
-            search = self.search = Search(
+            search = self.search = TreeSearch(
                 tree, self.objective, query.branches, seconds=stopwatch.left(self.deadline),
                 threshold=self.threshold, visitor=self.threads.visitor,
             )  # fmt: skip
@@ -80,7 +83,7 @@ class ThreadRun(Run):
                 search.seed(*self.threshold)
         finally:
             helpers.stop()
-            self.unsettled = search.unsettled
+            self.highest_in_doubt = search.highest_in_doubt
         if helpers.errors:
             raise helpers.errors[0]
         self.complete = search.complete
@@ -96,7 +99,7 @@ class ThreadRun(Run):
 class Helpers:
     """The other threads of a search."""
 
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: TreeSearch) -> None:
         self.search = search
         self.threads: list[threading.Thread] = []
         self.errors: list[BaseException] = []
