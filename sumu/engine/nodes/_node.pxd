@@ -159,6 +159,15 @@ cdef inline index_t least_support(const Worker* w, const Node* node) noexcept no
     return w.objective.minsup if w.rules.by_support else max(<index_t>needed_sum(&w.objective), 1)
 
 
+cdef inline void drop_pruned(Node* node) noexcept nogil:
+    """Remove the extensions whose `entries` a bound has set to 0."""
+    cdef index_t i, kept = 0
+    for i in range(node.extension_count):
+        node.extensions[kept] = node.extensions[i]
+        kept += node.extensions[i].entries != 0
+    node.extension_count = kept
+
+
 cdef inline void release_projection(Projection* projection) noexcept nogil:
     release_rows(&projection.rows)
     release_masks(&projection.masks)

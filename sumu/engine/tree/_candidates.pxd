@@ -1,50 +1,19 @@
-# Which extensions of a node are candidates: IEList and SEList, and the pruning strategies.
+# Which extensions of a node are candidates. The paper's strategies are in _strategies.pxd. This
+# file has those of `auto`, which peel, and chooses between the two.
 from sumu.engine.base._platform cimport unlikely
 from sumu.engine.base._tuning cimport PARTNERS_LEAST, PARTNERS_MOST, PARTNERS_SUPPORT, PEEL_KEEPS
-from sumu.engine.base._types cimport Extension, PEELED, index_t
+from sumu.engine.base._types cimport PEELED, index_t
 from sumu.engine.bounds._objective cimport PRESENCE, Total, needed_total, peels_by_total_alone
-from sumu.engine.bounds._paper cimport Peuo, peuo_by_sequence
+from sumu.engine.bounds._paper cimport Peuo
 from sumu.engine.bounds._peel cimport (
-    Peeling, bound_terms, peel, pose, prune_by_partners, start_peeling, tpuo_reaches, tsuo_reaches,
+    Peeling, bound_terms, peel, pose, prune_by_partners, start_peeling,
 )
 from sumu.engine.growth._layout cimport (
-    count_by_rsuo_alone, count_by_terms, count_extensions, layout_repays_peeling, list_holders,
-    list_links,
+    count_by_terms, count_extensions, layout_repays_peeling, list_holders, list_links,
 )
 from sumu.engine.nodes._estimates cimport peeling_pays
-from sumu.engine.nodes._node cimport Node, Worker
-
-
-cdef inline bint prune_depth(Worker* w, Node* node, Peuo* peuo) except -1 nogil:
-    """Strategies 6 (PES), 2 (PEUO) and 4 (TPUO). Leaves PEUO(t, s) in `w.peeling.bound`."""
-    cdef Peeling* p = &w.peeling
-    cdef double most
-    list_links(w, node)
-    pose(p, &w.objective, &node.chain, &node.projection.rows)
-    if w.objective.total_count:
-        bound_terms(p, &most)
-    peuo[0] = peuo_by_sequence(p.bound, &node.projection.rows, &node.chain)
-    if w.rules.by_support and peuo.pes < p.minsup:
-        return True
-    return peuo.total < p.need or (w.rules.by_top and not tpuo_reaches(p))
-
-
-cdef inline int prune_by_tsuo(Worker* w, Node* node, double least_peuo) except -1 nogil:
-    """Strategy 5, after `prune_depth`."""
-    cdef Peeling* p = &w.peeling
-    cdef Extension* extension
-    cdef index_t i
-    cdef bint listed = False
-    for i in range(node.extension_count):
-        extension = &node.extensions[i]
-        if min(extension.support, p.minsup) * least_peuo >= p.need and not w.objective.total_count:
-            continue
-        if not listed:
-            list_holders(w, node)
-            listed = True
-        if not tsuo_reaches(p, p.bound, w.holders.of[i], extension.entries):
-            extension.entries = 0
-    return 0
+from sumu.engine.nodes._node cimport Node, Worker, drop_pruned
+from sumu.engine.tree._strategies cimport apply_strategies, prune_depth
 
 
 cdef inline int prune_by_peeling(Worker* w, Node* node) except -1 nogil:
@@ -81,47 +50,47 @@ cdef inline bint prune_by_totals(Worker* w, Node* node) except -1 nogil:
     return True
 
 
+cdef inline bint prune_by_occupancy(Worker* w, Node* node) except -1 nogil:
+    """List the frequent extensions, and peel them where that pays. Returns whether it did."""
+    cdef Peuo peuo
+    count_extensions(w, node, NULL)
+    if node.extension_count == 0 or not (
+            w.rules.eager or peeling_pays(w, node) and layout_repays_peeling(w, node)):
+        return False
+    if prune_depth(w, node, &peuo):
+        node.extension_count = 0
+        return False
+    prune_by_peeling(w, node)
+    return True
+
+
+cdef inline bint apply_peeling(Worker* w, Node* node) except -1 nogil:
+    """The strategies of `auto`. Returns whether the node was peeled."""
+    cdef index_t listed
+    node.extension_count = 0
+    if not (prune_by_totals(w, node) if w.objective.total_count else prune_by_occupancy(w, node)):
+        return False
+    listed = node.extension_count
+    drop_pruned(node)
+    node.peels = node.extension_count < PEEL_KEEPS * listed
+    return True
+
+
 cdef inline bint needs_no_bounds(const Worker* w, const Node* node) noexcept nogil:
-    """Below a HUOSP hardly any bound fails; only the published variants must still try them."""
+    """Below a HUOSP hardly any bound fails, so `auto` tries none there. The paper's variants must,
+    to keep their candidate counts."""
     if w.objective.total_count:
-        return node.length == 0 and w.rules.window
+        return node.length == 0 and (w.rules.window or not w.rules.peeling)
     return node.length == 0 or w.objective.minuo <= 0 or (
         w.rules.peeling and not w.rules.eager and node.chain.occupancy >= w.objective.minuo)
 
 
-cdef inline bint find_by_bounds(Worker* w, Node* node) except -1 nogil:
-    cdef Peuo peuo
-    cdef bint peeled = w.rules.peeling and not w.rules.window
-    cdef index_t i, n = 0
-    node.extension_count = 0
-    if peeled and w.objective.total_count:
-        if not prune_by_totals(w, node):
-            return False
-    elif peeled:
-        count_extensions(w, node, NULL)
-        if node.extension_count == 0 or not (
-                w.rules.eager or peeling_pays(w, node) and layout_repays_peeling(w, node)):
-            return False
-        if prune_depth(w, node, &peuo):
-            node.extension_count = 0
-            return False
-        prune_by_peeling(w, node)
-    elif (w.rules.by_top or not count_by_rsuo_alone(w, node)) and not prune_depth(w, node, &peuo):
-        count_extensions(w, node, w.peeling.bound)
-        if w.rules.by_top:
-            prune_by_tsuo(w, node, peuo.least)
-    for i in range(node.extension_count):
-        node.extensions[n] = node.extensions[i]
-        n += node.extensions[i].entries != 0
-    if peeled:
-        node.peels = n < PEEL_KEEPS * node.extension_count
-    node.extension_count = n
-    return peeled
-
-
 cdef inline bint find_candidates(Worker* w, Node* node) except -1 nogil:
     """Fill `node.extensions`. Returns whether `w.peeling.bound` holds the node's peeled bounds."""
-    if unlikely(not needs_no_bounds(w, node)):
-        return find_by_bounds(w, node)
-    count_extensions(w, node, NULL)
+    if not unlikely(not needs_no_bounds(w, node)):
+        count_extensions(w, node, NULL)
+    elif w.rules.peeling and not w.rules.window:  # peeling is not exact within a window
+        return apply_peeling(w, node)
+    else:
+        apply_strategies(w, node)
     return False
