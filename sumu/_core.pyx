@@ -1,6 +1,6 @@
 """SUMU itself: `Tree` is the paper's Algorithm 1, and `housp_search` its Algorithm 2.
 
-`TreeSearch` shares HOUSP-TreeSearch between threads, and `BeamSearch` looks for strong patterns
+`TreeSearch` shares HOUSP-Search between threads, and `BeamSearch` looks for strong patterns
 ahead of it. The parts that they use are in engine/.
 """
 cimport cython
@@ -50,7 +50,8 @@ COUNTED = "scan", "masks", "lanes", "grid", "fold", "peeled", "dominated", "reme
 
 
 cdef inline void finish(Worker* w, Node* node, const Node* base) noexcept nogil:
-    """All that lies below the thread's own node is searched. Other threads share `base`."""
+    """Tell the memo that all below one of the thread's own nodes is searched. That changes its
+    parent, so it needs the lock if the parent is `base`, which other threads share."""
     if w.memo == NULL:
         return
     if node.parent == base:
@@ -62,7 +63,7 @@ cdef inline void finish(Worker* w, Node* node, const Node* base) noexcept nogil:
 
 cdef int housp_search(Worker* w, Node* base, index_t first, index_t stop,
                       long long effort) except -1 nogil:
-    """HOUSP-TreeSearch, below extensions `first` to `stop` of `base`, whose pattern is in `w.path`.
+    """HOUSP-Search, below extensions `first` to `stop` of `base`, whose pattern is in `w.path`.
 
     For each I- or S-extension, `extend` builds the UOL-Chain and UO-Table, and `report` puts the
     pattern out if it is a HUOSP. `expand` then prunes in depth by PEUO, TPUO and PES, lists the
@@ -207,7 +208,7 @@ cdef class Tree:
 
 @cython.no_gc_clear  # the tree must outlive the tasks that point into it
 cdef class Traversal:
-    """What a search and a beam have in common.
+    """What the exact search and a beam search have in common: a tree, an objective and a thread.
 
     If the objective has a `k`, the threshold rises from `threshold` to the k-th rank found.
     """
@@ -282,7 +283,7 @@ cdef class BeamSearch(Traversal):
 
 
 cdef class TreeSearch(Traversal):
-    """One run of HOUSP-TreeSearch over some branches of a tree.
+    """One run of HOUSP-Search over some branches of a tree.
 
     A branch is (path, steps): the extensions `steps` of the pattern `path`, and all below them.
     None means all steps. One thread calls `next_batch`, and searches while it waits; any others
@@ -507,6 +508,7 @@ cdef class TreeSearch(Traversal):
 
     @property
     def counters(self):
-        """With the nodes that each layout built, and those that each shortcut took."""
+        """The candidates, the calling thread's effort, the nodes that each layout built, and the
+        nodes that were peeled, dominated or found in the memo."""
         return dict(zip(COUNTED, self.agenda.counters), candidates=self.agenda.candidates,
                     effort=self.caller.watch.effort)

@@ -5,11 +5,13 @@ from sumu.engine.base._platform cimport Monitor, lock, now, unlock
 from sumu.engine.base._tuning cimport LOOK_EFFORT
 
 cdef struct Alarm:
+    # What tells all threads of a search to stop.
     Monitor monitor
     bint stopped      # guarded by the monitor
     double deadline
 
 cdef struct Watch:
+    # One thread's count of its work. After so much work, it looks for signals and at the alarm.
     Alarm* alarm      # NULL where there is only Ctrl-C to notice
     bint is_helper    # helper threads get no signals, so they never take the GIL to look
     double next_signals

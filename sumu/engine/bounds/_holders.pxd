@@ -1,4 +1,5 @@
-# For each extension of a node, the sequences that hold it and what it can add to them.
+# The *holders* of a node's extension are the sequences that contain the extended pattern. Each is
+# listed with the most that the extension's item can add to a longer pattern's share of it.
 from sumu.engine.base._memory cimport release, reserve
 from sumu.engine.base._platform cimport prefetch
 from sumu.engine.base._types cimport Cell, Extension, ITEM_BITS, S_STEP, index_t

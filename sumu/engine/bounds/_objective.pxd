@@ -20,7 +20,8 @@ cdef enum Ranking:
     BY_OCCUPANCY, BY_SUPPORT, BY_TOTAL  # the first total
 
 cdef enum Tiebreak:
-    # Where worths are whole numbers, ties are too many to list, so they are pruned as well.
+    # Where patterns are ranked by a count, too many tie to list them all. A pattern that can only
+    # tie with the k-th is then pruned unless it can win the tie, by occupancy or by being shorter.
     NO_TIEBREAK, TO_OCCUPANCY, TO_SHORTER
 
 
@@ -43,7 +44,7 @@ cdef struct Total:
     bint is_whole         # whether each term is a whole number, but for rounding
 
 
-cdef struct Stake:
+cdef struct Weighting:
     # What gives one sequence's term, for a total of any kind: the weight times the part of the
     # share that exceeds the cover, up to 1. So with a cover of -1, any share counts in full.
     double weight, cover
@@ -54,12 +55,13 @@ cdef struct Rank:
 
 
 cdef struct Objective:
-    # Each thread has a copy, in which what is ranked rises to the k-th worth found.
+    # Each thread has a copy. In a top-k search, the threshold on the figure that ranks the patterns
+    # rises to the worth of the k-th best so far.
     index_t minsup
     double least_occupancy
     double minuo          # the same, or more below a node that can only tie: see `aim_at`
-    index_t fewest        # sequences in which the totals could be reached below the node in hand
-    double usual_support  # of a pattern that just passes; for estimates
+    index_t fewest        # the fewest sequences that could give the totals, below the node in hand
+    double usual_support  # an estimate of the support of a pattern that just passes
     int total_count
     Total totals[<int>MOST_TOTALS]
     Ranking ranking
@@ -95,7 +97,7 @@ cdef inline int read_objective(Objective* o, given, const Sequences* data) excep
         total = &o.totals[o.total_count]
         total[0] = total_from(given_total, data.count)
         for s in range(data.count):
-            total.usual += term_of(best_stake(total, s), USUAL_SHARE) / data.total
+            total.usual += term_of(top_weighting(total, s), USUAL_SHARE) / data.total
         o.total_count += 1
     o.threshold = Rank(0, -INFINITY)
     note_thresholds(o)
@@ -174,21 +176,21 @@ cdef inline double needed_total(const Total* total) noexcept nogil:
     return total.least * (1 - TOTAL_SLACK)
 
 
-cdef inline double term_of(Stake stake, double share) noexcept nogil:
-    return stake.weight * within(share - stake.cover, 0, 1)
+cdef inline double term_of(Weighting weighting, double share) noexcept nogil:
+    return weighting.weight * within(share - weighting.cover, 0, 1)
 
 
 cdef inline double cover_of(const Total* total, index_t s, double of_utility) noexcept nogil:
     return total.cover[s] if total.kind == GAIN else -1 if total.kind == PRESENCE else of_utility
 
 
-cdef inline Stake best_stake(const Total* total, index_t s) noexcept nogil:
+cdef inline Weighting top_weighting(const Total* total, index_t s) noexcept nogil:
     """For bounds. A negative weight counts as 0, since a longer pattern may leave its sequence."""
-    return Stake(within(total.weight[s], 0, INFINITY), cover_of(total, s, -SHARE_SLACK))
+    return Weighting(within(total.weight[s], 0, INFINITY), cover_of(total, s, -SHARE_SLACK))
 
 
 cdef inline double exact_term(const Total* total, index_t s, double share) noexcept nogil:
-    cdef double term = term_of(Stake(total.weight[s], cover_of(total, s, 0)), share)
+    cdef double term = term_of(Weighting(total.weight[s], cover_of(total, s, 0)), share)
     return rint(term) if total.is_whole else term
 
 
@@ -220,5 +222,5 @@ cdef inline double bound_of_chain(const Total* total, const Chain* chain,
     for entry in range(chain.entries):
         share = max(peuo_in(rows, chain, entry), best_uo(chain, entry))
         bound += (share * copies_of(rows, chain.row[entry]) / chain.support if total == NULL
-                  else term_of(best_stake(total, rows.sequence[chain.row[entry]]), share))
+                  else term_of(top_weighting(total, rows.sequence[chain.row[entry]]), share))
     return bound

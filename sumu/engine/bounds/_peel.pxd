@@ -1,4 +1,8 @@
-# The bounds of the `auto` variant: repeats, peeling and partners. Proofs: docs/bounds.md.
+# The bounds of the `auto` variant. Proofs: docs/bounds.md.
+#
+# *Peeling* prunes an extension, takes what it could add out of the bounds of the others, and
+# repeats. An item counts only as often as a frequent pattern can *repeat* it. And an extension's
+# bound counts only its *partners*: the extensions that share minsup sequences with it.
 #
 # All three keep one invariant. For any HUOSP below the node, no extension that it uses has been
 # pruned, and its share of each sequence that contains it is at most that sequence's `bound`.
@@ -13,7 +17,7 @@ from sumu.engine.base._types cimport Extension, index_t, word_t, words_for
 from sumu.engine.base._watch cimport Watch, spend
 from sumu.engine.bounds._holders cimport Holder, Holders
 from sumu.engine.bounds._objective cimport (
-    Objective, Stake, Total, best_stake, needed_sum, needed_total, term_of,
+    Objective, Total, Weighting, needed_sum, needed_total, term_of, top_weighting,
 )
 from sumu.engine.bounds._paper cimport peuo_in
 from sumu.engine.bounds._top cimport Top, select_top, top_of_copies, top_reaches, top_sum
@@ -27,7 +31,8 @@ cdef extern from "base/_avx2.h" nogil:
         const index_t* others, index_t count, index_t least)
 
 cdef struct Peeling:
-    # One node's problem. A pruned extension has its `entries` set to 0.
+    # The bounds of one node while they are worked out. A pruned extension has its `entries` set to
+    # 0.
     const Chain* chain
     const Holders* holders
     Extension* extensions
@@ -36,7 +41,7 @@ cdef struct Peeling:
     double need         # minsup * minuo
     const Objective* objective
     const Rows* rows
-    Stake* stakes[2]    # per total and entry
+    Weighting* weightings[2]    # per total and entry
     index_t* copies     # per entry: scratch, if the rows have copies
     double* bound       # per entry
     double* uo          # per entry: uo(t, s)
@@ -51,8 +56,8 @@ cdef struct Peeling:
 
 cdef inline void release_peeling(Peeling* p) noexcept nogil:
     release(&p.bound)
-    release(&p.stakes[0])
-    release(&p.stakes[1])
+    release(&p.weightings[0])
+    release(&p.weightings[1])
     release(&p.copies)
     release(&p.uo)
     release(&p.reach)
@@ -64,9 +69,9 @@ cdef inline void release_peeling(Peeling* p) noexcept nogil:
     release(&p.partners)
 
 
-cdef inline int pose(Peeling* p, const Objective* objective, const Chain* chain,
-                     const Rows* rows) except -1 nogil:
-    """Take on a node. The caller fills `bound` and `stakes`."""
+cdef inline int start_bounds(Peeling* p, const Objective* objective, const Chain* chain,
+                             const Rows* rows) except -1 nogil:
+    """Make room for the bounds of a node. The caller then fills `bound` and `weightings`."""
     cdef index_t t
     p.objective, p.chain, p.rows = objective, chain, rows
     p.minsup, p.need = objective.minsup, needed_sum(objective)
@@ -74,28 +79,30 @@ cdef inline int pose(Peeling* p, const Objective* objective, const Chain* chain,
     reserve(&p.values, chain.entries, sizeof(double))
     reserve(&p.copies, chain.entries * (rows.copies != NULL), sizeof(index_t))
     for t in range(objective.total_count):
-        reserve(&p.stakes[t], chain.entries, sizeof(Stake))
+        reserve(&p.weightings[t], chain.entries, sizeof(Weighting))
     return 0
 
 
 cdef inline double bound_terms(Peeling* p, double* most) noexcept nogil:
-    """Fill `bound` with PEUO(t, s), `stakes`, and `values` with the first total's terms. Returns
-    their sum, and the greatest in `most`."""
+    """Fill `bound` with PEUO(t, s), `weightings`, and `values` with the first total's terms.
+    Returns their sum, and the greatest in `most`."""
     cdef Chain chain = p.chain[0]
     cdef Rows rows = p.rows[0]
     cdef Total first = p.objective.totals[0]
     cdef double bound, term, total = 0, greatest = 1e-300
     cdef Py_ssize_t entry
-    cdef Stake stake
+    cdef Weighting weighting
     for entry in range(chain.entries):
         prefetch(rows.rest, chain.at[chain.first[min(entry + 24, chain.entries)]] * sizeof(double))
         bound = within(peuo_in(&rows, &chain, entry), 0, rows.ceiling[chain.row[entry]])
-        stake = best_stake(&first, rows.sequence[chain.row[entry]])
-        term = term_of(stake, bound)
-        p.bound[entry], p.stakes[0][entry], p.values[entry] = bound, stake, term
+        weighting = top_weighting(&first, rows.sequence[chain.row[entry]])
+        term = term_of(weighting, bound)
+        p.bound[entry], p.weightings[0][entry], p.values[entry] = bound, weighting, term
         total, greatest = total + term, max(greatest, term)
-    for entry in range(chain.entries if p.objective.total_count > 1 else 0):
-        p.stakes[1][entry] = best_stake(&p.objective.totals[1], rows.sequence[chain.row[entry]])
+    if p.objective.total_count > 1:
+        for entry in range(chain.entries):
+            p.weightings[1][entry] = top_weighting(&p.objective.totals[1],
+                                                   rows.sequence[chain.row[entry]])
     most[0] = greatest
     return total
 
@@ -160,7 +167,7 @@ cdef inline bint totals_reach(const Peeling* p, const double* bound, const Holde
             if i == count:
                 return False
             entry = i if holder == NULL else holder[i].entry
-            need, i = need - term_of(p.stakes[t][entry], bound[entry]), i + 1
+            need, i = need - term_of(p.weightings[t][entry], bound[entry]), i + 1
     return True
 
 
@@ -194,7 +201,7 @@ cdef inline bint tsuo_reaches(Peeling* p, const double* bound, const Holder* hol
 
 
 cdef inline void prune(Peeling* p, index_t e) noexcept nogil:
-    """Take what an extension adds out of the bounds: the recount that needs no scan."""
+    """Take what an extension adds out of the bounds. That needs no scan of the rows."""
     cdef const Holder* holder = p.holders.of[e]
     cdef index_t i, entry
     for i in range(p.extensions[e].entries):

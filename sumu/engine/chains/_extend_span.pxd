@@ -16,7 +16,8 @@ from sumu.engine.chains._extend cimport (
 from sumu.engine.chains._limits cimport Limits, has_span, time_between
 from sumu.engine.chains._rows cimport Rows
 
-cdef struct Prospect:
+cdef struct OpenMatch:
+    # A match that may still be extended: the time by which it must end, and its share so far.
     int64_t until
     double uo
 
@@ -40,7 +41,7 @@ cdef inline void move_reach(Reach* w, const Chain* chain, const Rows* rows, cons
         w.low += 1
 
 
-cdef inline size_t add_prospect(Prospect* front, size_t size, Prospect new) noexcept nogil:
+cdef inline size_t add_to_front(OpenMatch* front, size_t size, OpenMatch new) noexcept nogil:
     """Returns the front's new size."""
     cdef size_t begin, end = size
     while end and front[end - 1].until >= new.until:
@@ -51,7 +52,7 @@ cdef inline size_t add_prospect(Prospect* front, size_t size, Prospect new) noex
     end += end < size and front[end].until == new.until
     while begin and front[begin - 1].uo <= new.uo:
         begin -= 1
-    memmove(front + begin + 1, front + end, (size - end) * sizeof(Prospect))
+    memmove(front + begin + 1, front + end, (size - end) * sizeof(OpenMatch))
     front[begin] = new
     return size - end + begin + 1
 
@@ -64,7 +65,7 @@ cdef inline int64_t latest_end(const Growth* g, index_t row, index_t q) noexcept
     return <int64_t>(<uint64_t>g.rows.time[q] + g.limits.max_span)
 
 
-cdef inline double extend_under_span_in(Growth* g, Pair pair, Prospect* front) except? -2 nogil:
+cdef inline double extend_under_span_in(Growth* g, Pair pair, OpenMatch* front) except? -2 nogil:
     """As `extend_in`. `front` has room for the entry's links."""
     cdef const Chain* parent = g.parent
     cdef Chain* child = g.child
@@ -75,13 +76,13 @@ cdef inline double extend_under_span_in(Growth* g, Pair pair, Prospect* front) e
     cdef double best = -1
     while q < g.scratch + g.rows.longest:
         if g.is_first:
-            size, front[0] = 1, Prospect(latest_end(g, parent.row[pair.entry], q[0]), 0)
+            size, front[0] = 1, OpenMatch(latest_end(g, parent.row[pair.entry], q[0]), 0)
         else:
             move_reach(&reach, parent, g.rows, &g.limits, g.is_s, q[0])
             if reach.low != low:  # a link that left may have hidden others
                 size, low, high = 0, reach.low, reach.low
             for link in range(high, reach.high):
-                size = add_prospect(front, size, Prospect(parent.until[link], parent.uo[link]))
+                size = add_to_front(front, size, OpenMatch(parent.until[link], parent.uo[link]))
             spend(g.watch, reach.high - high + size)
             high = reach.high
         reserve_spans(child, g.links + size)
@@ -94,11 +95,11 @@ cdef inline double extend_under_span_in(Growth* g, Pair pair, Prospect* front) e
 
 
 cdef inline double extend_under_span(Growth* g, const Pair* pairs, index_t count,
-                                     Prospect** front) except? -2 nogil:
+                                     OpenMatch** front) except? -2 nogil:
     """As `extend_any_pairs`. `front` is a scratch array."""
     cdef Py_ssize_t i, entry, n = 0
     cdef double total = 0, best
-    reserve(front, g.parent.first[g.parent.entries], sizeof(Prospect))
+    reserve(front, g.parent.first[g.parent.entries], sizeof(OpenMatch))
     for i in range(count):
         entry = pairs[i].entry
         g.child.row[n], g.child.first[n] = g.parent.row[entry], g.links
@@ -113,7 +114,7 @@ cdef inline double extend_under_span(Growth* g, const Pair* pairs, index_t count
 
 
 cdef inline double extend_under_limits(Growth* g, const Pair* pairs, index_t count,
-                                       Prospect** front) except? -2 nogil:
+                                       OpenMatch** front) except? -2 nogil:
     """For pairs that may hold no match, under any limits."""
     if has_span(&g.limits):
         return extend_under_span(g, pairs, count, front)

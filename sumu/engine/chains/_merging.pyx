@@ -32,10 +32,12 @@ cdef uint64_t hash_of(const Likeness* like, index_t s) noexcept nogil:
         if like.utilities:
             memcpy(&bits, &data.utility[i], sizeof(double))
         hash = (hash + data.code[i] + (bits ^ bits >> 40)) * 0x9E3779B97F4A7C15ULL
-    for i in range(data.first_itemset[s] + 1, data.first_itemset[s + 1] * like.waits):
-        hash = (hash + time_between(data.time[i - 1], data.time[i])) * 0x9E3779B97F4A7C15ULL
-    for i in range(data.first_itemset[s], data.first_itemset[s + 1] * has_itemsets):
-        hash = (hash + data.first_event[i + 1] - data.first_event[i]) * 0x9E3779B97F4A7C15ULL
+    if like.waits:
+        for i in range(data.first_itemset[s] + 1, data.first_itemset[s + 1]):
+            hash = (hash + time_between(data.time[i - 1], data.time[i])) * 0x9E3779B97F4A7C15ULL
+    if has_itemsets:
+        for i in range(data.first_itemset[s], data.first_itemset[s + 1]):
+            hash = (hash + data.first_event[i + 1] - data.first_event[i]) * 0x9E3779B97F4A7C15ULL
     return hash
 
 

@@ -181,8 +181,9 @@ cdef inline int load_rows(Rows* rows, Chain* chain, const Sequences* data, const
                     utilities_changed()
                 rows.event[n].item, rows.event[n].share, rows.itemset[n] = item, share, j + s + 1
                 n += item != 0
-        for i in range(rows.events, n if limits.timed else 0):
-            rows.time[i] = data.time[rows.itemset[i] - s - 1] if i > rows.events else 0
+        if limits.timed:
+            for i in range(rows.events, n):
+                rows.time[i] = data.time[rows.itemset[i] - s - 1] if i > rows.events else 0
         spend(watch, n - rows.events)
         close_row(rows, n, 1, True)
     close_chain(chain, rows.count, rows.count)
@@ -233,8 +234,9 @@ cdef inline void prefetch_row(const Rows* rows, size_t row, size_t q,
     prefetch(rows.start, row * sizeof(index_t))
     prefetch(rows.sequence, row * sizeof(index_t))
     prefetch(rows.ceiling, row * sizeof(double))
-    for line in range(0 if fresh_rests else 2):
-        prefetch(rows.rest, q * sizeof(double) + 64 * line)
+    if not fresh_rests:
+        for line in range(2):
+            prefetch(rows.rest, q * sizeof(double) + 64 * line)
     if numbers_itemsets(rows):
         prefetch(rows.itemset, q * sizeof(index_t))
 

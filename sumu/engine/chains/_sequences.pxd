@@ -71,8 +71,9 @@ cdef inline Facts find_facts(const Sequences* data) except *:
     cdef double utility, total = 0, error = 0, length
     cdef index_t s, i, j, begin, end
     reserve_zeroed(&worth, data.items, sizeof(double))
-    for j in range(0 if facts.has_itemsets else data.itemsets):
-        facts.has_itemsets |= data.first_event[j + 1] - data.first_event[j] > 1
+    if not facts.has_itemsets:
+        for j in range(data.itemsets):
+            facts.has_itemsets |= data.first_event[j + 1] - data.first_event[j] > 1
     for s in range(data.count):
         length = data.first_itemset[s + 1] - data.first_itemset[s]
         facts.longest = max(facts.longest, <index_t>length)
@@ -81,17 +82,19 @@ cdef inline Facts find_facts(const Sequences* data) except *:
             note_times(&facts, data.time + data.first_itemset[s], <index_t>length)
         begin, end = (data.first_event[data.first_itemset[s]],
                       data.first_event[data.first_itemset[s + 1]])
-        for i in range(begin, end if facts.even_sequences or facts.even_items else 0):
-            utility = data.utility[i]
-            facts.even_sequences &= utility == data.utility[begin]
-            facts.even_items &= (worth[data.code[i]] in (0, -utility or 1)
-                                 and (utility == 0 or 1e-100 < utility < 1e100))
-            worth[data.code[i]] = -utility or 1
+        if facts.even_sequences or facts.even_items:
+            for i in range(begin, end):
+                utility = data.utility[i]
+                facts.even_sequences &= utility == data.utility[begin]
+                facts.even_items &= (worth[data.code[i]] in (0, -utility or 1)
+                                     and (utility == 0 or 1e-100 < utility < 1e100))
+                worth[data.code[i]] = -utility or 1
         length = 0
-        for i in range(begin, end if facts.is_whole else 0):
-            utility = min(fabs(data.utility[i]), 1e15)
-            facts.is_whole &= utility == <double><int64_t>utility
-            length += utility
+        if facts.is_whole:
+            for i in range(begin, end):
+                utility = min(fabs(data.utility[i]), 1e15)
+                facts.is_whole &= utility == <double><int64_t>utility
+                length += utility
         length *= 1 if data.copies == NULL else data.copies[s]
         total += length
         error += length * (end - begin + 2) * DBL_EPSILON / 2

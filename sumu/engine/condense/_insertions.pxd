@@ -1,7 +1,7 @@
 # The items that can be inserted into a pattern, at one place, in enough of its sequences.
 #
-# A pattern of k itemsets has the openings 0 to 2k. An item in opening 2j is a new itemset before
-# the j-th, and one in opening 2j + 1 joins the j-th.
+# A place for an insertion is an *opening*. A pattern of k itemsets has the openings 0 to 2k. An
+# item in opening 2j is a new itemset before the j-th, and one in opening 2j + 1 joins the j-th.
 from libc.stdint cimport uint64_t
 
 from sumu.engine.base._memory cimport release, reserve, reserve_zeroed

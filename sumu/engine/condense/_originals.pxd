@@ -1,5 +1,5 @@
-# The whole sequences, with only the items that a pattern may hold: for looking behind a link,
-# where a projected database has nothing left.
+# The whole sequences, with only the items that a pattern may hold. An insertion needs the events
+# before a pattern's links, which a projected database has dropped.
 from sumu.engine.base._memory cimport release, reserve, reserve_zeroed
 from sumu.engine.base._types cimport S_STEP, index_t, step_t, word_t
 from sumu.engine.chains._rows cimport Rows, itemset_count

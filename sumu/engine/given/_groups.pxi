@@ -69,9 +69,10 @@ cdef class FoldedGroups:
                 self.first[groups[s] + 2] += 1
             for s in range(group_count):
                 self.first[s + 2] += self.first[s + 1]
-            for s in range(rows.count if self.fits else 0):
-                self.roots[self.first[groups[s] + 1]] = tails.tail[s]
-                self.first[groups[s] + 1] += 1
+            if self.fits:
+                for s in range(rows.count):
+                    self.roots[self.first[groups[s] + 1]] = tails.tail[s]
+                    self.first[groups[s] + 1] += 1
         finally:
             release_rows(&rows)
             release_chain(&chain)
@@ -135,9 +136,11 @@ cdef class FoldedGroups:
         reserve_zeroed(&self.scratch.lost, self.fold.states, sizeof(double))
         cdef array support = arrays.array("q", [0]) * (self.group_count * patterns.count)
         cdef array occupancy = arrays.array("d", [0]) * (self.group_count * patterns.count)
-        for group in range(self.group_count if patterns.count else 0):
-            if now() > deadline:
-                return None
-            self.split_group(&patterns, group, support.data.as_longlongs + group * patterns.count,
-                             occupancy.data.as_doubles + group * patterns.count, &watch)
+        if patterns.count:
+            for group in range(self.group_count):
+                if now() > deadline:
+                    return None
+                self.split_group(&patterns, group, support.data.as_longlongs + group
+                                 * patterns.count, occupancy.data.as_doubles + group
+                                 * patterns.count, &watch)
         return support, occupancy

@@ -9,7 +9,7 @@ from sumu.engine.base._watch cimport Watch
 from sumu.engine.chains._chain cimport Chain, END_MARKS, gallop, release_chain, reserve_chain
 from sumu.engine.chains._columns cimport Columns, LOOK_AHEAD, Pair, build_columns, release_columns
 from sumu.engine.chains._extend cimport Growth, extend_matching_pairs, is_limited, start_growth
-from sumu.engine.chains._extend_span cimport Prospect, extend_under_limits
+from sumu.engine.chains._extend_span cimport OpenMatch, extend_under_limits
 from sumu.engine.chains._limits cimport Limits, no_limits
 from sumu.engine.chains._rows cimport Rows, fill_uo_table, load_rows, release_rows
 from sumu.engine.chains._scan cimport Scan, count_by_scan, find_spans, release_scan, reserve_scan
@@ -20,7 +20,7 @@ from sumu.engine.given._lookup cimport Lookup, count_by_lookup, lookup_serves, r
 cdef struct ChainScratch:
     Pair* pairs
     index_t* positions
-    Prospect* front
+    OpenMatch* front
 
 
 cdef struct Shelf:

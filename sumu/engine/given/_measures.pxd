@@ -70,8 +70,9 @@ cdef inline int find_starts(Start* starts, const Chain* chain, const Start* befo
             move_reach(&reach, parent, rows, limits, is_s, chain.at[link])
             if reach.low != low:
                 low = high = best = reach.low
-            for other in range(high, reach.high if of_best else 0):
-                best = other if parent.uo[other] > parent.uo[best] * (1 + SAME) else best
+            if of_best:
+                for other in range(high, reach.high):
+                    best = other if parent.uo[other] > parent.uo[best] * (1 + SAME) else best
             spend(watch, 1 + of_best * (reach.high - high))
             high = reach.high
             starts[link] = Start(before[high - 1].latest, before[best].of_best)
@@ -84,11 +85,13 @@ cdef inline int64_t count_occurrences(const Chain* chain, const Start* starts,
     cdef Py_ssize_t entry, link
     cdef int64_t count = chain.support
     cdef index_t end
-    for entry in range(0 if has_single_links(chain) else chain.entries):
-        end = rows.itemset[chain.at[chain.first[entry]]]
-        for link in range(chain.first[entry] + 1, chain.first[entry + 1]):
-            if rows.itemset[starts[link].latest] > end:
-                count, end = count + copies_of(rows, chain.row[entry]), rows.itemset[chain.at[link]]
+    if not has_single_links(chain):
+        for entry in range(chain.entries):
+            end = rows.itemset[chain.at[chain.first[entry]]]
+            for link in range(chain.first[entry] + 1, chain.first[entry + 1]):
+                if rows.itemset[starts[link].latest] > end:
+                    count += copies_of(rows, chain.row[entry])
+                    end = rows.itemset[chain.at[link]]
     return count
 
 

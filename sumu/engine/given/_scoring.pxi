@@ -210,9 +210,10 @@ cdef class Scorer:
                                                                    rows.time[at[i]])
         if "shares" in self.by_itemset:
             self.by_itemset["shares"].extend([share / max(chain.support, 1) for share in shares])
-        for itemset in range(itemsets if timed else 0):
-            memcpy(self.values, self.waits + itemset * n, n * sizeof(double))
-            self.by_itemset["waits"].append(median_of(self.values, self.copies, chain, rows))
+        if timed:
+            for itemset in range(itemsets):
+                memcpy(self.values, self.waits + itemset * n, n * sizeof(double))
+                self.by_itemset["waits"].append(median_of(self.values, self.copies, chain, rows))
         return 0
 
     cdef void split(self, const index_t* groups, size_t group_count, size_t stride) noexcept:

@@ -9,7 +9,7 @@ from sumu.engine.base._memory cimport reserve
 from sumu.engine.base._tolerances cimport SHARE_SLACK
 from sumu.engine.base._types cimport index_t
 from sumu.engine.bounds._objective cimport (
-    PRESENCE, Stake, Total, best_stake, exact_term, needed_total, term_of,
+    PRESENCE, Total, Weighting, exact_term, needed_total, term_of, top_weighting,
 )
 from sumu.engine.bounds._top cimport top_of_copies
 from sumu.engine.chains._chain cimport Sum, add_term
@@ -46,7 +46,7 @@ cdef inline double bound_in_fold(Worker* w, const Node* node, const Total* total
         elif w.rules.merges_tails:
             term *= tails[i].copies
         else:
-            term = term_of(best_stake(total, node.projection.rows.sequence[node.chain.row[i]]),
+            term = term_of(top_weighting(total, node.projection.rows.sequence[node.chain.row[i]]),
                            term * tails[i].rate / tails[i].copies)
         w.fold.values[i], bound = term, bound + term
     return bound
@@ -86,23 +86,23 @@ cdef inline bint flat_total_reaches(Worker* w, const Node* node, const Total* to
     cdef const Tail* tails = node.tails.tail
     cdef double step = fold.worth[1], base = 0, slope = 0, rate, short_by
     cdef index_t i, first, last
-    cdef Stake stake
+    cdef Weighting weighting
     reserve(&w.fold.values, 2 * (most + 2), sizeof(double))
     cdef double* lines = <double*>memset(w.fold.values, 0, 2 * (most + 2) * sizeof(double))
     for i in range(node.chain.entries):
-        rate, stake = 1, Stake(tails[i].copies, 0)
+        rate, weighting = 1, Weighting(tails[i].copies, 0)
         if not w.rules.merges_tails:
             rate = tails[i].rate / tails[i].copies
-            stake = best_stake(total, node.projection.rows.sequence[node.chain.row[i]])
-        short_by = stake.cover - SHARE_SLACK - rate * node.tails.worth
+            weighting = top_weighting(total, node.projection.rows.sequence[node.chain.row[i]])
+        short_by = weighting.cover - SHARE_SLACK - rate * node.tails.worth
         last = min(fold.left[tails[i].state], most)
         if short_by < last * step * rate:
             first = 0 if short_by < 0 else <index_t>(short_by / (step * rate)) + 1
-            lines[2 * last] -= stake.weight * short_by
-            lines[2 * last + 1] += stake.weight * step * rate
+            lines[2 * last] -= weighting.weight * short_by
+            lines[2 * last + 1] += weighting.weight * step * rate
             if first:
-                lines[2 * first - 2] += stake.weight * short_by
-                lines[2 * first - 1] -= stake.weight * step * rate
+                lines[2 * first - 2] += weighting.weight * short_by
+                lines[2 * first - 1] -= weighting.weight * step * rate
     for i in range(most, 0, -1):
         base, slope = base + lines[2 * i], slope + lines[2 * i + 1]
         if base + slope * i >= needed_total(total):

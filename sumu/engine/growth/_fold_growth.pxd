@@ -77,17 +77,18 @@ cdef inline void order_extensions(const Worker* w, Node* node) noexcept nogil:
     cdef Extension extension
     cdef index_t i, j, state, stride = node.chain.entries // FOLD_SAMPLE + 1
     cdef double left
-    for i in range(node.extension_count if w.rules.nearest_first else 0):
-        extension, left, j = node.extensions[i], 0, 0
-        while j < node.chain.entries:
-            tail, j = &node.tails.tail[j], j + stride
-            state = fold.next[tail.state * fold.width + (extension.step & ITEM_BITS) - 1]
-            left += 1 + fold.left[state]
-        extension.bitmap, j = <index_t>left, i
-        while j and node.extensions[j - 1].bitmap < extension.bitmap:
-            node.extensions[j] = node.extensions[j - 1]
-            j -= 1
-        node.extensions[j] = extension
+    if w.rules.nearest_first:
+        for i in range(node.extension_count):
+            extension, left, j = node.extensions[i], 0, 0
+            while j < node.chain.entries:
+                tail, j = &node.tails.tail[j], j + stride
+                state = fold.next[tail.state * fold.width + (extension.step & ITEM_BITS) - 1]
+                left += 1 + fold.left[state]
+            extension.bitmap, j = <index_t>left, i
+            while j and node.extensions[j - 1].bitmap < extension.bitmap:
+                node.extensions[j] = node.extensions[j - 1]
+                j -= 1
+            node.extensions[j] = extension
 
 
 cdef inline int prune_in_fold(Worker* w, Node* node) except -1 nogil:

@@ -13,7 +13,7 @@ from sumu.engine.base._watch cimport spend
 from sumu.engine.chains._chain cimport Chain, close_chain, mean_uo, reserve_chain
 from sumu.engine.chains._rows cimport ItemFacts, Rows
 from sumu.engine.layouts.grid._grid cimport (
-    Grid, build_grid, count_stops, extend_stops, plan_grid, reserve_stops,
+    Grid, build_grid, count_with_grid, extend_with_grid, plan_grid, reserve_grid_chain,
 )
 from sumu.engine.nodes._estimates cimport index_allowance, patterns_below
 from sumu.engine.nodes._node cimport Node, Worker, least_support
@@ -68,20 +68,20 @@ cdef inline bint leaving_grid_pays(const Worker* w, const Node* node, bint peele
 
 
 cdef inline int extend_in_grid(Worker* w, Node* node, const Extension* extension) except -1 nogil:
-    """Fill the node's `stops` and its UO-Table."""
+    """Fill the node's `in_grid` and its UO-Table."""
     cdef const Node* parent = node.parent
     cdef const Grid* grid = &parent.projection.grid
     cdef size_t item = extension.step & ITEM_BITS
     cdef size_t last = 0 if parent.projection == &parent.own else parent.own_step & ITEM_BITS
-    reserve_stops(&node.stops, grid)
+    reserve_grid_chain(&node.in_grid, grid)
     node.chain.entries = node.chain.support = extension.support
-    node.stops.lacks_links = True
+    node.in_grid.lacks_links = True
     cdef double passing = extension.support * (w.objective.minuo - ROUGH_SUM)
-    cdef double total = extend_stops(w.rules.avx2, &node.stops, &parent.stops, grid, last, item,
-                                     extension.step >= S_STEP,
-                                     passing if extension.support <= PLAIN_TERMS else INFINITY)
+    cdef double total = extend_with_grid(w.rules.avx2, &node.in_grid, &parent.in_grid, grid, last,
+                                         item, extension.step >= S_STEP, passing
+                                         if extension.support <= PLAIN_TERMS else INFINITY)
     node.chain.occupancy = (total / extension.support if total < passing
-                            else mean_uo(&node.chain, node.stops.best, total, False))
+                            else mean_uo(&node.chain, node.in_grid.best, total, False))
     return spend(&w.watch, 8 + grid.row_words + (extension.support >> 1))
 
 
@@ -90,10 +90,11 @@ cdef inline int count_in_grid(Worker* w, Node* node) except -1 nogil:
     cdef const Grid* grid = &node.projection.grid
     cdef const Node* parent = node.parent
     reserve(&node.extensions, 2 * <size_t>parent.extension_count, sizeof(Extension))
-    node.extension_count = count_stops(
-        w.rules.avx2, node.extensions, &node.stops, node.origin,
-        parent.extensions + parent.stops.i_count, parent.extensions + parent.extension_count, grid,
-        &grid.slots[node.own_step & ITEM_BITS], least_support(w, node))
+    node.extension_count = count_with_grid(w.rules.avx2, node.extensions, &node.in_grid,
+                                           node.origin, parent.extensions + parent.in_grid.i_count,
+                                           parent.extensions + parent.extension_count, grid,
+                                           &grid.slots[node.own_step & ITEM_BITS],
+                                           least_support(w, node))
     w.watch.effort += parent.extension_count * grid.row_words >> 2
     return 0
 
@@ -101,14 +102,14 @@ cdef inline int count_in_grid(Worker* w, Node* node) except -1 nogil:
 cdef inline void recount_i_extensions(Node* node) noexcept nogil:
     """For candidates that `count_in_grid` did not list, or that were pruned since."""
     cdef index_t i
-    node.stops.i_count = 0
+    node.in_grid.i_count = 0
     for i in range(node.extension_count):
-        node.stops.i_count += node.extensions[i].step < S_STEP
+        node.in_grid.i_count += node.extensions[i].step < S_STEP
 
 
 cdef inline int links_of_grid(Worker* w, Node* node) except -1 nogil:
     """Give the node its whole UOL-Chain."""
-    if not node.stops.lacks_links:
+    if not node.in_grid.lacks_links:
         return 0
     cdef const Grid* grid = &node.projection.grid
     cdef size_t item = node.own_step & ITEM_BITS, word, row, slot
@@ -120,30 +121,30 @@ cdef inline int links_of_grid(Worker* w, Node* node) except -1 nogil:
                   node.chain.entries + node.projection.rows.facts[item].repeats)
     cdef Chain chain = node.chain
     for word in range(grid.row_words):
-        bits = node.stops.bits[word]
+        bits = node.in_grid.bits[word]
         while bits:
             row = 64 * word + lowest_bit(bits)
             bits &= bits - 1
             chain.row[entry], chain.first[entry] = row, links
             if at[row] >= 0:
-                chain.at[links], chain.uo[links] = at[row], node.stops.best[entry]
+                chain.at[links], chain.uo[links] = at[row], node.in_grid.best[entry]
                 links += 1
             else:
                 slot, best = ~at[row], -1
                 while at[slot] != NO_LIMIT:
-                    uo = node.stops.extra[slot]
+                    uo = node.in_grid.extra[slot]
                     if uo >= 0 and (uo > best or grid.kinds == 2):
                         chain.at[links], chain.uo[links], best = at[slot], uo, uo
                         links += 1
                     slot += 1
             entry += 1
     close_chain(&node.chain, entry, links)
-    node.stops.lacks_links = False
+    node.in_grid.lacks_links = False
     return spend(&w.watch, links)
 
 
 cdef inline int enter_grid(Worker* w, Node* node) except -1 nogil:
     recount_i_extensions(node)
-    node.stops.lacks_links = False
-    return build_grid(&node.own.grid, &node.stops, &node.own.rows, &node.chain, w.scan.touched,
+    node.in_grid.lacks_links = False
+    return build_grid(&node.own.grid, &node.in_grid, &node.own.rows, &node.chain, w.scan.touched,
                       w.positions, &w.watch)

@@ -14,15 +14,15 @@ from sumu.engine.base._types cimport (
 )
 from sumu.engine.base._watch cimport spend
 from sumu.engine.bounds._objective cimport (
-    Total, best_stake, needed_sum, needed_total, reaches_minuo, term_of,
+    Total, needed_sum, needed_total, reaches_minuo, term_of, top_weighting,
 )
 from sumu.engine.bounds._top cimport top_reaches
 from sumu.engine.chains._chain cimport Chain, close_chain, mean_uo, reserve_chain
 from sumu.engine.chains._rows cimport Rows, itemset_count
 from sumu.engine.layouts.lanes._lanes cimport (
-    Block, Ends, ExactEnds, FULL_SCALE, Lanes, WIDTH, build_lanes, count_lanes, exact_table,
-    extend_exactly, extend_lanes, locate_lanes, mark_rows, peuo_of_lanes, plan_lanes,
-    positions_held, reserve_ends, scaled, sum_lanes, table_of,
+    Block, ExactLaneChain, FULL_SCALE, LaneChain, Lanes, WIDTH, build_lanes, count_lanes,
+    exact_table, extend_exactly, extend_lanes, locate_lanes, mark_rows, peuo_of_lanes, plan_lanes,
+    positions_held, reserve_lane_chain, scaled, sum_lanes, table_of,
 )
 from sumu.engine.nodes._estimates cimport index_allowance, patterns_below, peeling_pays
 from sumu.engine.nodes._node cimport KEEP_ROWS, Move, NEW_ROWS, Node, PEEL_FIRST, Projection, Worker
@@ -56,7 +56,7 @@ cdef inline bint lanes_fit(const Worker* w, Node* node) except -1 nogil:
 
 
 cdef inline int enter_lanes(Worker* w, Node* node) except -1 nogil:
-    node.ends.outlook = 0
+    node.ends.low_peuo = 0
     return build_lanes(&node.own.lanes, &node.ends, &node.own.rows, &node.chain, &w.watch)
 
 
@@ -69,11 +69,11 @@ cdef inline int extend_in_lanes(Worker* w, Node* node, step_t step) except -1 no
     cdef const Node* parent = node.parent
     cdef const Lanes* lanes = &parent.projection.lanes
     cdef size_t item = step & ITEM_BITS
-    reserve_ends(&node.ends, parent.ends.count, positions_held(&parent.ends), lanes.chunks)
+    reserve_lane_chain(&node.ends, parent.ends.count, positions_held(&parent.ends), lanes.chunks)
     locate_lanes(w.rules.avx2, &node.ends, &parent.ends, table_of(lanes, item),
                  lanes.peak + item * lanes.blocks * WIDTH, step >= S_STEP)
     node.chain.entries = node.chain.support = node.ends.support
-    node.ends.outlook, node.extension_count = parent.ends.outlook * PEUO_DECAY, 0
+    node.ends.low_peuo, node.extension_count = parent.ends.low_peuo * PEUO_DECAY, 0
     if not w.is_beam and node.length < w.rules.max_length:
         count_in_lanes(w, node)
     if not (w.is_beam or node.extension_count):
@@ -97,9 +97,9 @@ cdef inline const double* exact_ends(Worker* w, const Node* node, bint keep) exc
     cdef Monitor* guard = w.rules.guard
     cdef const Node* known = node
     cdef const double* source
-    cdef ExactEnds* level
+    cdef ExactLaneChain* level
     cdef index_t length
-    reserve_zeroed(&w.lanes.exact, node.length + 1, sizeof(ExactEnds))
+    reserve_zeroed(&w.lanes.exact, node.length + 1, sizeof(ExactLaneChain))
     w.lanes.exact[node.length].serial = 0
     while known.projection != &known.own and w.lanes.exact[known.length].serial != known.serial:
         w.lanes.exact[known.length].pending = known
@@ -122,7 +122,7 @@ cdef inline const double* exact_ends(Worker* w, const Node* node, bint keep) exc
 
 cdef inline int entries_of_lanes(Worker* w, Node* node) except -1 nogil:
     """Fill `node.chain.row`. `w.lanes.lane_of` then has each row's lane among the listed blocks."""
-    cdef const Ends* ends = &node.ends
+    cdef const LaneChain* ends = &node.ends
     cdef size_t word, words = words_for(node.projection.rows.count)
     cdef word_t bits
     reserve(&w.lanes.marks, words, sizeof(word_t))
@@ -237,14 +237,15 @@ cdef inline int prune_lanes(Worker* w, Node* node, double need, bint by_top) exc
     cdef step_t step
     cdef int16_t* held = w.lanes.peuo + lanes
     reserve(&w.lanes.values, node.ends.count * WIDTH + 1, sizeof(double))
-    for i in range(node.extension_count * lanes_reach(w, node, w.lanes.peuo, need, by_top)):
-        step = node.extensions[i].step
-        count_lanes(w.rules.avx2, &node.ends, table_of(&node.projection.lanes, step),
-                    step >= S_STEP, 0, held)
-        for lane in range(lanes):
-            held[lane] = w.lanes.peuo[lane] | ~held[lane]
-        node.extensions[n] = node.extensions[i]
-        n += lanes_reach(w, node, held, need, by_top)
+    if lanes_reach(w, node, w.lanes.peuo, need, by_top):
+        for i in range(node.extension_count):
+            step = node.extensions[i].step
+            count_lanes(w.rules.avx2, &node.ends, table_of(&node.projection.lanes, step),
+                        step >= S_STEP, 0, held)
+            for lane in range(lanes):
+                held[lane] = w.lanes.peuo[lane] | ~held[lane]
+            node.extensions[n] = node.extensions[i]
+            n += lanes_reach(w, node, held, need, by_top)
     w.watch.effort += node.extension_count * node.ends.count
     node.extension_count = n
     return 0
@@ -259,11 +260,11 @@ cdef inline double mean_of_lanes(const Worker* w, const Node* node,
 cdef inline int prune_lanes_by_tsuo(Worker* w, Node* node) except -1 nogil:
     """Strategies 4 and 5, unless so many rows could reach minuo that they would hardly prune."""
     if not w.rules.eager and (node.chain.occupancy >= w.objective.minuo
-                              or node.ends.outlook > w.objective.minuo
+                              or node.ends.low_peuo > w.objective.minuo
                               or patterns_below(w, node) < LANES_BOUND_BELOW):
         return 0
     cdef index_t reaching = bound_lanes(w, node, w.objective.minuo)
-    node.ends.outlook = mean_of_lanes(w, node, w.lanes.peuo)
+    node.ends.low_peuo = mean_of_lanes(w, node, w.lanes.peuo)
     if reaching < LANES_AMPLE * w.objective.minsup or w.rules.eager:
         prune_lanes(w, node, needed_sum(&w.objective), True)
     return 0
@@ -281,7 +282,7 @@ cdef inline double total_in_lanes(Worker* w, const Node* node, const Total* tota
         terms[lane] = 0
         if shares[lane] >= 0:
             row = projection.lanes.row[node.ends.block[lane >> 4].number * WIDTH + (lane & 15)]
-            terms[lane] = term_of(best_stake(total, projection.rows.sequence[row]),
+            terms[lane] = term_of(top_weighting(total, projection.rows.sequence[row]),
                                   shares[lane] * unit)
             bound += terms[lane]
     return bound
@@ -315,7 +316,7 @@ cdef inline int prune_in_lanes(Worker* w, Node* node) except -1 nogil:
 
 cdef inline Move move_from_lanes(const Worker* w, const Node* node) noexcept nogil:
     """Whether so much lies below the node that it repays new rows, or even peeling them first."""
-    cdef const Ends* ends = &node.ends
+    cdef const LaneChain* ends = &node.ends
     cdef double below, ratio, held = 0, filled = 0, length
     cdef index_t i
     if w.rules.eager:

@@ -68,7 +68,7 @@ cdef inline int count_extensions(Worker* w, Node* node, const double* peuo) exce
     if node.layout == GRID:
         return count_in_grid(w, node)
     if node.layout == MASKS:
-        return count_in_masks(w, node, node.parent.sieve.live, node.own_step)
+        return count_in_masks(w, node, node.parent.survivors.live, node.own_step)
     return count_in_scan(w, node, peuo, 0 if peuo == NULL else needed_sum(&w.objective))
 
 
@@ -110,7 +110,7 @@ cdef inline int list_entries(Worker* w, Node* node) except -1 nogil:
 
 
 cdef inline int list_holders(Worker* w, Node* node) except -1 nogil:
-    """After `count_extensions` and `list_links`."""
+    """Fill `w.holders`. The extensions must be counted, and the links listed."""
     if node.layout == MASKS:
         return holders_in_masks(w, node)
     if node.layout == GRID:
@@ -133,7 +133,7 @@ cdef inline bint make_exact(Worker* w, Node* node) except -1 nogil:
 
 cdef inline double total_of(Worker* w, Node* node, const Total* total,
                             bint is_exact) except? -1 nogil:
-    """It may be an upper bound, unless `make_exact` was called."""
+    """The node's total. It may be an upper bound, unless `make_exact` was called."""
     if node.layout == FOLD:
         return total_in_fold(w, node, total)
     if node.layout == LANES and not is_exact:
@@ -189,7 +189,7 @@ cdef inline bint new_rows_pay(const Worker* w, const Node* node, bint peeled) no
 
 
 cdef inline int enter_layout(Worker* w, Node* node) except -1 nogil:
-    """Choose one for the node's own rows, and lay them out."""
+    """Choose a layout for the node's own rows, and lay them out."""
     if w.rules.use_fold and node.length == 0 and enter_fold(w, node):
         node.layout = FOLD
         return 0
@@ -229,6 +229,7 @@ cdef inline int prepare_children(Worker* w, Node* node, const double* ceilings) 
 
 
 cdef inline void retire(Memo* memo, Node* node, double minuo) noexcept nogil:
-    """Once all that lies below the node is searched. A shared parent needs the monitor locked."""
+    """Tell the memo that all below the node is searched. A shared parent needs the monitor
+    locked."""
     if memo != NULL and node.layout == FOLD:
         retire_in_fold(memo, node, minuo)

@@ -62,7 +62,7 @@ cdef inline bint renewing_masks_pays(const Worker* w, const Node* node, bint pee
 
 
 cdef inline const word_t* bitmap_of(const Node* node, const Extension* extension) noexcept nogil:
-    return node.sieve.bitmaps + <size_t>extension.bitmap * words_for(node.chain.entries)
+    return node.survivors.bitmaps + <size_t>extension.bitmap * words_for(node.chain.entries)
 
 
 cdef inline word_t gather_word(Worker* w, const Node* node, size_t word, bint is_s,
@@ -93,12 +93,12 @@ cdef inline int count_word(Worker* w, Node* node, size_t word, word_t live, bint
     if live == 0:
         return 0
     gather_word(w, node, word, is_s, decisive, entries)
-    if capacity(node.sieve.bitmaps) < (n + 64) * words * sizeof(word_t):
-        reserve(&node.sieve.bitmaps, (n + 64) * words, sizeof(word_t))
+    if capacity(node.survivors.bitmaps) < (n + 64) * words * sizeof(word_t):
+        reserve(&node.survivors.bitmaps, (n + 64) * words, sizeof(word_t))
     if capacity(node.extensions) < (n + 64) * sizeof(Extension):
         reserve(&node.extensions, n + 64, sizeof(Extension))
     live = sift(w.rules.avx2, w.masks.gathered, entries, live, least,
-                node.sieve.bitmaps + n * words, supports)
+                node.survivors.bitmaps + n * words, supports)
     while live:
         steps[i] = item[lowest_bit(live)] + is_s * S_STEP
         live &= live - 1
@@ -140,11 +140,12 @@ cdef inline int count_in_masks(Worker* w, Node* node, const word_t* live,
     cdef index_t least = 1 if has_copies else least_support(w, node)
     cdef word_t later
     node.extension_count = 0
-    for i in range(own, words if node.projection.rows.has_itemsets else 0):
-        later = live[i + (step < S_STEP) * words] & (~<word_t>1 << (step & 63) if i == own
-                                                     else ~<word_t>0)
-        if later:
-            count_word(w, node, i, later, False, least)
+    if node.projection.rows.has_itemsets:
+        for i in range(own, words):
+            later = live[i + (step < S_STEP) * words] & (~<word_t>1 << (step & 63) if i == own
+                                                         else ~<word_t>0)
+            if later:
+                count_word(w, node, i, later, False, least)
     for i in range(words):
         if live[i]:
             count_word(w, node, i, live[i], True, least)
@@ -204,14 +205,14 @@ cdef inline void prune_masks_by_rsuo(Worker* w, Node* node) noexcept nogil:
 
 cdef inline int note_survivors(Node* node) except -1 nogil:
     cdef index_t i, bit, words = node.projection.masks.words
-    if capacity(node.sieve.live) < 2 * words * sizeof(word_t):
-        reserve(&node.sieve.live, 2 * words, sizeof(word_t))
-    node.sieve.live[0] = node.sieve.live[1] = 0
+    if capacity(node.survivors.live) < 2 * words * sizeof(word_t):
+        reserve(&node.survivors.live, 2 * words, sizeof(word_t))
+    node.survivors.live[0] = node.survivors.live[1] = 0
     for i in range(2, 2 * words):
-        node.sieve.live[i] = 0
+        node.survivors.live[i] = 0
     for i in range(node.extension_count):
         bit = node.projection.masks.bit[node.extensions[i].step & ITEM_BITS]
-        node.sieve.live[(bit >> 6) + (0 if node.extensions[i].step >= S_STEP else words)] |= (
+        node.survivors.live[(bit >> 6) + (0 if node.extensions[i].step >= S_STEP else words)] |= (
             <word_t>1 << (bit & 63))
     return 0
 
@@ -225,4 +226,4 @@ cdef inline int enter_masks(Worker* w, Node* node) except -1 nogil:
     for row in range(node.own.rows.count):  # each entry now begins at its row's start
         w.masks.first_cells[row] = row
     note_survivors(node)
-    return count_in_masks(w, node, node.sieve.live, 0)
+    return count_in_masks(w, node, node.survivors.live, 0)

@@ -79,7 +79,7 @@ cdef inline double lower_bounds(Worker* w, const Node* node) noexcept nogil:
         for link in range(link + 2, last):
             best = max(best, uo[link] + rests[link])
         p.bound[i] = best = min(p.bound[i], best * up)
-        p.values[i] = best = term_of(p.stakes[0][i], best)
+        p.values[i] = best = term_of(p.weightings[0][i], best)
         total += best
     return total
 

@@ -12,7 +12,7 @@ from sumu.engine.bounds._objective cimport Objective, needed_sum
 from sumu.engine.bounds._peel cimport Peeling, release_peeling
 from sumu.engine.chains._chain cimport Chain, release_chain
 from sumu.engine.chains._columns cimport Columns, release_columns
-from sumu.engine.chains._extend_span cimport Prospect
+from sumu.engine.chains._extend_span cimport OpenMatch
 from sumu.engine.chains._limits cimport Limits
 from sumu.engine.chains._rows cimport Rows, release_rows
 from sumu.engine.chains._scan cimport Scan, release_scan, reserve_scan
@@ -23,13 +23,13 @@ from sumu.engine.layouts.fold._fold cimport (
     Fold, FoldScratch, Tails, release_fold, release_fold_scratch,
 )
 from sumu.engine.layouts.fold._memo cimport Memo
-from sumu.engine.layouts.grid._grid cimport Grid, Stops, release_grid, release_stops
+from sumu.engine.layouts.grid._grid cimport Grid, GridChain, release_grid, release_grid_chain
 from sumu.engine.layouts.lanes._lanes cimport (
-    Ends, LaneScratch, Lanes, release_ends, release_lane_scratch, release_lanes,
+    LaneChain, LaneScratch, Lanes, release_lane_chain, release_lane_scratch, release_lanes,
 )
 from sumu.engine.layouts.masks._cells cimport Cells, release_cells
 from sumu.engine.layouts.masks._masks cimport (
-    MaskScratch, Masks, Sieve, release_mask_scratch, release_masks, release_sieve,
+    MaskScratch, Masks, Survivors, release_mask_scratch, release_masks, release_survivors,
     reserve_mask_scratch,
 )
 from sumu.engine.results._found cimport Found, release_found
@@ -38,9 +38,12 @@ cdef enum:
     CONTINUE, PRUNE, STOP
 
 cdef enum Move:
+    # What a node in lanes does before it is extended: stay in the lanes, copy what is left of its
+    # rows, or prune by peeling and then copy them.
     KEEP_ROWS, NEW_ROWS, PEEL_FIRST
 
-# Sees a pattern in place of `Found`, and answers CONTINUE, PRUNE or STOP.
+# The callback of the C API. It gets each pattern, which is then not stored, and answers CONTINUE,
+# PRUNE or STOP.
 ctypedef int (*visitor_t)(void* context, const step_t* steps, index_t length, index_t support,
                           double occupancy) noexcept nogil
 
@@ -52,7 +55,7 @@ cdef struct Rules:
     bint by_top                # strategies 4 and 5 (TPUO, TSUO) in place of 2 and 3 (PEUO, RSUO)
     bint by_support            # strategies 6 and 7 (PES, RSS)
     bint peeling               # the bounds of `auto`
-    bint has_totals            # whether its objectives have any
+    bint has_totals            # whether the objectives that the tree serves have totals
     index_t min_length, max_length
     Limits limits
     # A tight gap limit, within which alone extensions are counted; else 0. Under a loose one,
@@ -66,13 +69,16 @@ cdef struct Rules:
     bint same_support          # closed, not maximal
     bint by_dominance          # leave out subtrees in which a longer pattern outdoes each
     bint screening             # put out only patterns that condensing would keep
-    const Originals* originals  # for those two
-    Monitor* guard             # of the tables that lanes make on demand
+    const Originals* originals  # the whole sequences, which dominance and screening look at
+    Monitor* guard             # the lock on the tables that lanes make on demand
     bint avx2
     bint use_masks, use_lanes, use_grid, use_fold
-    const Sequences* data      # for a fold, as are:
-    bint even_items, merges_tails, nearest_first
-    bint eager, always_lanes, always_grid  # for tests; see docs/architecture.md
+    # These four are only for a fold.
+    const Sequences* data
+    bint even_items            # whether an item has the same utility wherever it occurs
+    bint merges_tails          # whether sequences whose matches end in equal suffixes become one
+    bint nearest_first         # whether the extensions that occur soonest are searched first
+    bint eager, always_lanes, always_grid  # for tests; see search/switches.py
 
 cdef struct Projection:
     # A projected database, and the tables of the layout that it is in.
@@ -91,18 +97,18 @@ cdef struct Node:
     step_t step             # the pattern's last step, by code
     step_t own_step         # the same, by item of the parent's projection
     const Extension* origin  # that step among the parent's extensions
-    uint64_t serial         # no other node of the search has had it
+    uint64_t serial         # a number that no other node of the search has had
     Chain chain             # the UO-Table, and such columns as the layout keeps there
-    bint peels              # peeling pruned much here, or where it was last tried above
+    bint peels              # whether peeling pruned much, here or at the last ancestor to try it
     const Projection* projection    # what the chain refers to: `own`, or an ancestor's
     Projection own
     index_t extension_count
     Extension* extensions   # those that survived, by item of the projection
-    Layout layout           # of the projection. Each has its own part of a node:
+    Layout layout           # of the projection. It decides which one of these five is in use.
     Columns columns
-    Sieve sieve
-    Ends ends
-    Stops stops
+    Survivors survivors
+    LaneChain ends
+    GridChain in_grid
     Tails tails
 
 
@@ -114,29 +120,32 @@ cdef struct Level:
 
 
 cdef struct Worker:
+    # All that belongs to one thread of a search.
     const Rules* rules
     Objective objective
     Watch watch
     bint by_dominance, screening  # as in `Rules`, though a beam may do without
     bint reports_all        # see `thresholds_suffice`
-    bint is_beam            # it rates many nodes that it never expands
-    bint keeps_rows         # it makes no new ones
+    bint is_beam            # whether it is a beam's, which rates many nodes that it never expands
+    bint keeps_rows         # whether its nodes must not make projected databases of their own
     Leaders* leaders        # shared, under the alarm's monitor; NULL without top-k
     Memo* memo              # shared; NULL without one
     visitor_t visitor
     void* context
     int64_t candidates
     int64_t counters[<int>COUNTERS]
-    double highest_in_doubt        # the highest worth that screening let pass without being certain
+    # The highest worth of a pattern that screening let pass without knowing that it is closed, or
+    # maximal.
+    double highest_in_doubt
     Found found
-    size_t most_count, most_step_count  # of what a task found; they fade with each one
+    size_t most_count, most_step_count  # the most patterns and steps that a recent task found
     Level* levels           # by pattern length
     step_t* path            # the current pattern, by code
     index_t depth, deepest_shared
     uint64_t serial
     # Scratch memory: of chains, of bounds, and of each layout.
     index_t* positions      # twice the longest row
-    Prospect* front
+    OpenMatch* front
     Holders holders
     Peeling peeling
     Insertions insertions
@@ -182,12 +191,12 @@ cdef inline void free_node(Node* node) noexcept nogil:
         return
     release_chain(&node.chain)
     release_projection(&node.own)
-    release_ends(&node.ends)
-    release_stops(&node.stops)
+    release_lane_chain(&node.ends)
+    release_grid_chain(&node.in_grid)
     release(&node.tails.tail)
     release_columns(&node.columns)
     release(&node.extensions)
-    release_sieve(&node.sieve)
+    release_survivors(&node.survivors)
     free(node)
 
 

@@ -143,8 +143,8 @@ def in_order(batch):
     if ordered:
         return batch
     qsort(view.sorted, count, sizeof(Steps), by_steps)
-    return take(batch, [view.sorted[i].index for i in range(count)
-                          if i == 0 or by_steps(&view.sorted[i - 1], &view.sorted[i])])
+    return take(batch, [view.sorted[i].index for i in range(count) if i == 0
+                        or by_steps(&view.sorted[i - 1], &view.sorted[i])])
 
 
 def condense(batch, index_t items, bint same_support, seconds=None):

@@ -25,11 +25,14 @@ cdef enum:
 
 cdef struct Child:
     index_t parent, extension
-    index_t band         # of support
-    float promise, worth  # promise: at first its worth and outlook, then its turn for a place
+    index_t band         # the range of supports that it falls in
+    # How much it deserves a place in the beam. At first that is its worth plus some of the utility
+    # that remains; `choose_children` then replaces it by its rank within its band.
+    float promise
+    float worth          # the figure by which it is ranked; -1 if it cannot be among the best
 
 cdef struct Contender:
-    # A child that is to be reported, unless those of the next level leave it behind.
+    # A child that will be reported, unless k patterns of the next level are better.
     Node* parent         # held once
     index_t extension
     float worth
@@ -37,7 +40,7 @@ cdef struct Contender:
 cdef struct Beam:
     index_t width
     double weight        # of what remains in the sequences, beside the worth
-    double rare_bias     # 0 gives each band as many places, and 1 as much work
+    double rare_bias     # with 0, all bands of support get equal places; with 1, equal work
     step_t* prefix
     index_t prefix_length
     Node** nodes         # of this level, each held once

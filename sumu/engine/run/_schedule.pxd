@@ -34,12 +34,13 @@ cdef struct Task:
     Found found          # once DONE
 
 cdef struct Agenda:
+    # All that the threads of one search share.
     Alarm alarm
     Task ends            # `after` is the first task and `before` the last
     size_t held          # bytes of output in DONE tasks
     size_t lead          # no work starts with more output than this waiting before it
     size_t idle_bytes    # with several threads, an idle node keeps no more room for events
-    long long quantum
+    long long quantum    # the effort after which a thread puts its work back
     Rank threshold       # the least that a pattern needs; it rises in a top-k search
     Memo* memo           # NULL without one, and once nodes are dropped unfinished
     double minuo         # as it was asked for
@@ -48,7 +49,7 @@ cdef struct Agenda:
     int64_t candidates
     int64_t counters[<int>COUNTERS]
     Node* idle[DEEP + 1]  # by length: lists, through `parent`, of nodes to reuse
-    index_t lengths      # that have a list. A beam never comes back to a length, so it has one
+    index_t lengths      # longer nodes share the last list. A beam needs only one list
 
 
 cdef inline void start_agenda(Agenda* agenda) noexcept nogil:

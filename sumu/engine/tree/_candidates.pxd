@@ -6,7 +6,7 @@ from sumu.engine.base._types cimport PEELED, index_t
 from sumu.engine.bounds._objective cimport PRESENCE, Total, needed_total, peels_by_total_alone
 from sumu.engine.bounds._paper cimport Peuo
 from sumu.engine.bounds._peel cimport (
-    Peeling, bound_terms, peel, pose, prune_by_partners, start_peeling,
+    Peeling, bound_terms, peel, prune_by_partners, start_bounds, start_peeling,
 )
 from sumu.engine.growth._layout cimport (
     count_by_terms, count_extensions, layout_repays_peeling, list_holders, list_links,
@@ -37,7 +37,7 @@ cdef inline bint prune_by_totals(Worker* w, Node* node) except -1 nogil:
     cdef const Total* first = &w.objective.totals[0]
     cdef double most, total, need = needed_total(first)
     list_links(w, node)
-    pose(p, &w.objective, &node.chain, &node.projection.rows)
+    start_bounds(p, &w.objective, &node.chain, &node.projection.rows)
     total = bound_terms(p, &most)
     if total < need:
         return False

@@ -70,16 +70,17 @@ cdef inline bint can_meet_requirements(const Worker* w, const Node* node) noexce
     What did not survive here is in no pattern below, unless only a window was counted.
     """
     cdef index_t i, e, code
-    for i in range(0 if w.rules.window else w.rules.required_count):
-        code = w.rules.required[i]
-        if (itemset_holds(w, node.length, code) if code == w.rules.ends_with
-                else pattern_holds(w, node.length, code)):
-            continue
-        for e in range(node.extension_count):
-            if node.projection.rows.facts[node.extensions[e].step & ITEM_BITS].code == code:
-                break
-        else:
-            return False
+    if not w.rules.window:
+        for i in range(w.rules.required_count):
+            code = w.rules.required[i]
+            if (itemset_holds(w, node.length, code) if code == w.rules.ends_with
+                    else pattern_holds(w, node.length, code)):
+                continue
+            for e in range(node.extension_count):
+                if node.projection.rows.facts[node.extensions[e].step & ITEM_BITS].code == code:
+                    break
+            else:
+                return False
     return True
 
 

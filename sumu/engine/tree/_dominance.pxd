@@ -1,4 +1,8 @@
 # Pruning for closed and maximal patterns. Proofs: docs/bounds.md.
+#
+# *Dominance* leaves out a subtree if one inserted item gives each of its patterns a longer one that
+# is no worse. *Screening* keeps a pattern out of a top-k search if an insertion shows that it is
+# not closed, or not maximal.
 from sumu.engine.base._tuning cimport (
     DOMINANCE_EXTENSIONS, DOMINANCE_SHARE, DOMINANCE_SUPPORT, DOMINANCE_TRIES, DOMINANCE_YIELD,
     LOOK_EFFORT, SCREENING_TRIES,
@@ -12,7 +16,7 @@ from sumu.engine.nodes._node cimport Node, Rules, Worker
 
 
 cdef inline bint keeps_support(const Worker* w, const Node* node) noexcept nogil:
-    """The sign of redundant data, where the test for dominance should come before all else."""
+    """A child that keeps nearly all of its parent's support is likely to be dominated."""
     return w.rules.eager or node.chain.support >= DOMINANCE_SUPPORT * node.parent.chain.support
 
 

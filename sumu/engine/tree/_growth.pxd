@@ -28,7 +28,8 @@ cdef inline int extend(Worker* w, Node* node, Node* parent,
 
 
 cdef inline bint aim_below(Worker* w, Node* node) except -1 nogil:
-    """Where all below the node can only tie with the k-th pattern, it must win the tie."""
+    """If the patterns below the node can at best tie with the k-th, raise minuo to what wins that
+    tie. Returns whether any of them can still be among the best."""
     cdef Objective* o = &w.objective
     if not unlikely(o.tiebreak != NO_TIEBREAK):
         return True
@@ -37,7 +38,7 @@ cdef inline bint aim_below(Worker* w, Node* node) except -1 nogil:
 
 
 cdef inline bint get_ready(Worker* w, Node* node, bint peeled) except -1 nogil:
-    """To extend a node that has candidates. Returns whether it still has any."""
+    """Prepare a node that has candidates to be extended. Returns whether it still has any."""
     if not can_meet_requirements(w, node) or proves_dominated(w, node):
         return False
     if leave_if_it_pays(w, node) == PEEL_FIRST:

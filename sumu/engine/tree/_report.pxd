@@ -14,7 +14,7 @@ from sumu.engine.tree._dominance cimport is_covered
 
 
 cdef inline bint meets_totals(Worker* w, Node* node, bint is_exact, double* total) except -1 nogil:
-    """And wins its tie, if it has one to win."""
+    """Whether the pattern reaches each total, and wins if it ties with the k-th."""
     cdef Objective* o = &w.objective
     cdef int t
     for t in range(o.total_count - 1, -1, -1):
@@ -27,12 +27,14 @@ cdef inline bint meets_totals(Worker* w, Node* node, bint is_exact, double* tota
 
 
 cdef inline bint meets_objective(Worker* w, Node* node, double* total) except -1 nogil:
-    """First by the bounds that may stand for the node's figures. `total` gets the first total."""
+    """Some layouts hold only upper bounds on a node's figures. Those are tried first, since exact
+    figures cost more. `total` gets the first total."""
     return meets_totals(w, node, False, total) and (not make_exact(w, node) or (
         reaches_minuo(&w.objective, &node.chain) and meets_totals(w, node, True, total)))
 
 
 cdef inline int report_with_care(Worker* w, Node* node) except -1 nogil:
+    """The general case of `report`: with constraints, totals, screening, a callback or a k."""
     cdef const Chain* chain = &node.chain
     cdef int answer
     cdef double total = 0

@@ -8,7 +8,7 @@
 #   7     Width pruning by RSS.                                 `count_extensions`
 from sumu.engine.base._types cimport Extension, index_t
 from sumu.engine.bounds._paper cimport Peuo, peuo_by_sequence
-from sumu.engine.bounds._peel cimport Peeling, bound_terms, pose, tpuo_reaches, tsuo_reaches
+from sumu.engine.bounds._peel cimport Peeling, bound_terms, start_bounds, tpuo_reaches, tsuo_reaches
 from sumu.engine.growth._layout cimport (
     count_by_rsuo_alone, count_extensions, list_holders, list_links,
 )
@@ -21,7 +21,7 @@ cdef inline bint prune_depth(Worker* w, Node* node, Peuo* peuo) except -1 nogil:
     cdef Peeling* p = &w.peeling
     cdef double most
     list_links(w, node)
-    pose(p, &w.objective, &node.chain, &node.projection.rows)
+    start_bounds(p, &w.objective, &node.chain, &node.projection.rows)
     if w.objective.total_count:
         bound_terms(p, &most)
     peuo[0] = peuo_by_sequence(p.bound, &node.projection.rows, &node.chain)

@@ -1,8 +1,9 @@
 # The layout for event logs in which every match is a best one. Proofs: docs/bounds.md.
 #
-# There are no itemsets, and an event's share is its item's *worth* times its sequence's *rate*. So
-# only the first match counts, and what can follow it depends on the rest of the row alone. A
-# *state* stands for all equal rests, each from the match's last item on. State 0 is no match.
+# Each itemset has one item, and an event's share is a product of two numbers: its item's *worth*
+# and its sequence's *rate*. So all matches of a pattern in a sequence have the same share, and only
+# the first needs to be followed. What can come after it depends only on the suffix of the row that
+# starts at the match's last item. A *state* stands for all equal suffixes. State 0 is no match.
 from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
@@ -32,10 +33,11 @@ cdef struct Tail:
     double rate          # the sum of theirs
 
 cdef struct Tails:
-    # What stands in for a UOL-Chain. It has `chain.entries` of them.
+    # The form that a UOL-Chain takes in a fold. It has `chain.entries` tails.
     Tail* tail
     double worth         # of the pattern
-    double headroom      # with less worth, no pattern below the node would reach minuo
+    # If the pattern had less worth than this, no pattern below the node would reach minuo.
+    double headroom
     uint64_t note        # where the memo has the node, or 0
 
 cdef struct FoldScratch:
@@ -144,8 +146,9 @@ cdef inline int find_worths(Fold* fold, const Rows* rows, const Sequences* data,
     cdef index_t i
     reserve(&fold.worth, rows.items + 1, sizeof(double))
     reserve(&utility, data.items, sizeof(double))
-    for i in range(data.events if by_item else 0):
-        utility[data.code[i]] = data.utility[i]
+    if by_item:
+        for i in range(data.events):
+            utility[data.code[i]] = data.utility[i]
     fold.is_flat = True
     for i in range(1, rows.items + 1):
         fold.worth[i] = utility[rows.facts[i].code] if by_item else 1
@@ -207,13 +210,14 @@ cdef inline index_t merge_tails(Tail* out, const Tail* tails, index_t count, con
     cdef Sum rate
     cdef Tail tail
     count = move_tails(out, NULL, tails, NULL, count, column, width)
-    for i in range(count if count > PLAIN_TERMS else 0):
-        state = out[i].state
-        rate = Sum(sums[state].rate, scratch.lost[state])
-        add_term(&rate, out[i].rate)
-        sums[state].rate, scratch.lost[state], out[i].rate = rate.value, rate.lost, 0
-    for i in range(count if count > PLAIN_TERMS else 0):
-        scratch.lost[out[i].state] = 0
+    if count > PLAIN_TERMS:
+        for i in range(count):
+            state = out[i].state
+            rate = Sum(sums[state].rate, scratch.lost[state])
+            add_term(&rate, out[i].rate)
+            sums[state].rate, scratch.lost[state], out[i].rate = rate.value, rate.lost, 0
+        for i in range(count):
+            scratch.lost[out[i].state] = 0
     for i in range(count):
         tail = out[i]
         out[n].state = tail.state

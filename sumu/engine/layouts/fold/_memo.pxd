@@ -1,8 +1,12 @@
-# What lies below the nodes of a fold that were searched. Many patterns lead to the same tails, and
-# differ only in their worth: one with less than the node's headroom need not be searched again.
+# The *memo* of a top-k search in a fold: it remembers the nodes whose subtrees were searched.
 #
-# Each shard is a ring of fixed size, which forgets its oldest notes. A hash finds a note, and
-# comparing the tails proves it. Proofs: docs/bounds.md.
+# Many patterns lead to the same tails, and differ only in their worth. A *note* holds some tails
+# and their *headroom*: a worth below which no pattern under such a node reaches the threshold. A
+# node with less worth than that need not be searched again.
+#
+# The memo is split into shards, each with its own lock. A shard is a ring of fixed size, which
+# forgets its oldest notes. A hash finds a note, and comparing the tails proves that it is the right
+# one. Proofs: docs/bounds.md.
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
@@ -37,10 +41,11 @@ cdef struct Memo:
 
 cdef inline void release_memo(Memo* memo) noexcept nogil:
     cdef int i
-    for i in range(<int>SHARDS if memo.size else 0):
-        monitor_destroy(&memo.shards[i].monitor)
-        release(&memo.shards[i].ring)
-        release(&memo.shards[i].index)
+    if memo.size:
+        for i in range(<int>SHARDS):
+            monitor_destroy(&memo.shards[i].monitor)
+            release(&memo.shards[i].ring)
+            release(&memo.shards[i].index)
     memo.size = 0
 
 

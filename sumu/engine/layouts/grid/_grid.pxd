@@ -35,8 +35,8 @@ cdef extern from "layouts/grid/_grid_kernels.h" nogil:
         Slots* slots            # by item
         Slots all               # owns the arrays that those point into
 
-    ctypedef struct Stops "sumu_stops":
-        # A UOL-Chain in a grid.
+    ctypedef struct GridChain "sumu_grid_chain":
+        # The form that a UOL-Chain takes in a grid.
         word_t* bits            # the rows that contain the pattern, then its links in groups
         double* best            # per entry: uo(t, s)
         double* extra           # by slot, in the groups of those rows: uo, or negative
@@ -44,19 +44,20 @@ cdef extern from "layouts/grid/_grid_kernels.h" nogil:
         size_t i_count          # how many of the pattern's candidates are I-extensions
 
     # `own`, `s_begin` and `end` point into the parent's candidates. Returns how many it lists.
-    index_t count_stops "sumu_count_in_grid"(
-        bint avx2, Extension* out, Stops* stops, const Extension* own, const Extension* s_begin,
-        const Extension* end, const Grid* grid, const Slots* slots, index_t least)
+    index_t count_with_grid "sumu_count_in_grid"(bint avx2, Extension* out, GridChain* in_grid,
+                                                 const Extension* own, const Extension* s_begin,
+                                                 const Extension* end, const Grid* grid,
+                                                 const Slots* slots, index_t least)
     # Returns the sum of uo(t, s). From `passing` on, it is rounded as a chain's sum is.
-    double extend_stops "sumu_extend_in_grid"(
-        bint avx2, const Stops* child, const Stops* parent, const Grid* grid, size_t last,
+    double extend_with_grid "sumu_extend_in_grid"(
+        bint avx2, const GridChain* child, const GridChain* parent, const Grid* grid, size_t last,
         size_t item, bint is_s, double passing)
 
 
-cdef inline void release_stops(Stops* stops) noexcept nogil:
-    release(&stops.bits)
-    release(&stops.best)
-    release(&stops.extra)
+cdef inline void release_grid_chain(GridChain* in_grid) noexcept nogil:
+    release(&in_grid.bits)
+    release(&in_grid.best)
+    release(&in_grid.extra)
 
 
 cdef inline void release_grid(Grid* grid) noexcept nogil:
@@ -67,12 +68,13 @@ cdef inline void release_grid(Grid* grid) noexcept nogil:
     release(&grid.all.pairs[0])
 
 
-cdef inline int reserve_stops(Stops* stops, const Grid* grid) except -1 nogil:
-    if unlikely(capacity(stops.extra) < 64 * grid.widest * sizeof(double)):
-        release_stops(stops)  # or `extra`, which stands for all, could get more room than asked
-        reserve(&stops.bits, grid.widest, sizeof(word_t))
-        reserve(&stops.best, 64 * grid.widest, sizeof(double))
-        reserve(&stops.extra, 64 * grid.widest, sizeof(double))
+cdef inline int reserve_grid_chain(GridChain* in_grid, const Grid* grid) except -1 nogil:
+    if unlikely(capacity(in_grid.extra) < 64 * grid.widest * sizeof(double)):
+        # Or `extra`, which stands for all, could get more room than asked.
+        release_grid_chain(in_grid)
+        reserve(&in_grid.bits, grid.widest, sizeof(word_t))
+        reserve(&in_grid.best, 64 * grid.widest, sizeof(double))
+        reserve(&in_grid.extra, 64 * grid.widest, sizeof(double))
     return 0
 
 
@@ -169,32 +171,32 @@ cdef inline void lay_events(const Grid* grid, index_t* used, const Rows* rows, s
         fill_slot(grid, event, item, slots[q - begin], q, end)
 
 
-cdef inline void lay_chain(const Grid* grid, index_t* used, Stops* stops, const Rows* rows,
+cdef inline void lay_chain(const Grid* grid, index_t* used, GridChain* in_grid, const Rows* rows,
                            const Chain* chain, size_t row) noexcept nogil:
     cdef size_t link, first = chain.first[row], size = chain.first[row + 1] - first
     cdef size_t slot = row if size == 1 else open_group(grid, used, 0, row, size)
-    stops.best[row] = 0
-    set_bit(stops.bits, row)
+    in_grid.best[row] = 0
+    set_bit(in_grid.bits, row)
     for link in range(first, first + size):
         fill_slot(grid, rows.event, 0, slot, chain.at[link], rows.start[row + 1])
-        stops.best[row] = max(stops.best[row], chain.uo[link])
+        in_grid.best[row] = max(in_grid.best[row], chain.uo[link])
         if size > 1:
-            stops.extra[slot] = chain.uo[link]
-            set_bit(stops.bits, slot)
+            in_grid.extra[slot] = chain.uo[link]
+            set_bit(in_grid.bits, slot)
         slot += 1
 
 
-cdef inline int build_grid(Grid* grid, Stops* stops, const Rows* rows, const Chain* chain,
+cdef inline int build_grid(Grid* grid, GridChain* in_grid, const Rows* rows, const Chain* chain,
                            index_t* used, index_t* scratch, Watch* watch) except -1 nogil:
     """After `plan_grid`. Each of the chain's entries must be the row of its number. `used` has
     room for the items, and `scratch` for the longest row."""
     cdef size_t row, length
     clear_grid(grid)
-    reserve_stops(stops, grid)
+    reserve_grid_chain(in_grid, grid)
     memset(used, 0, grid.items * sizeof(index_t))
-    memset(stops.bits, 0, grid.widest * sizeof(word_t))
+    memset(in_grid.bits, 0, grid.widest * sizeof(word_t))
     for row in range(<size_t>rows.count):
-        lay_chain(grid, used, stops, rows, chain, row)
+        lay_chain(grid, used, in_grid, rows, chain, row)
         lay_events(grid, used, rows, row, scratch)
         length = rows.start[row + 1] - rows.start[row]
         spend(watch, length + (length * length >> 4))

@@ -4,7 +4,7 @@
 #define SUMU_GRID_KERNELS_H
 #include "base/_avx2.h"
 
-/* See `Grid` and `Stops` in _grid.pxd, and `Extension` in _types.pxd. */
+/* See `Grid` and `GridChain` in _grid.pxd, and `Extension` in _types.pxd. */
 typedef struct {
     size_t width;
     int32_t *at;
@@ -16,7 +16,7 @@ typedef struct {
     const int32_t *itemset;
     sumu_slots *slots, all;
 } sumu_grid;
-typedef struct { uint64_t *bits; double *best, *extra; size_t i_count; int lacks_links; } sumu_stops;
+typedef struct { uint64_t *bits; double *best, *extra; size_t i_count; int lacks_links; } sumu_grid_chain;
 typedef struct { int32_t step, support, entries, bitmap; } sumu_extension;
 
 /* The ends of the groups in which `bits` has any slot: a carry runs through the group to its end. */
@@ -75,7 +75,7 @@ SUMU_INLINE sumu_extension *sumu_count_pairs(sumu_lost *lost, sumu_extension *ou
 }
 
 /* An I-extension must be a later sibling of the pattern's own kind, and an S-extension an S-sibling. */
-SUMU_INLINE int32_t sumu_count_both(sumu_lost *lost, sumu_extension *out, sumu_stops *stops,
+SUMU_INLINE int32_t sumu_count_both(sumu_lost *lost, sumu_extension *out, sumu_grid_chain *in_grid,
                                     const sumu_extension *own, const sumu_extension *s_begin,
                                     const sumu_extension *end, const sumu_grid *grid, const sumu_slots *slots,
                                     size_t width, size_t row_words, int32_t least) {
@@ -83,13 +83,13 @@ SUMU_INLINE int32_t sumu_count_both(sumu_lost *lost, sumu_extension *out, sumu_s
     const int32_t support = own->support;
     if (grid->kinds == 2)
         next = sumu_count_pairs(lost, next, own + 1, own < s_begin ? s_begin : end, slots, width, row_words,
-                                stops->bits, 0, support, least);
-    stops->i_count = (size_t)(next - out);
-    return (int32_t)(sumu_count_pairs(lost, next, s_begin, end, slots, width, row_words, stops->bits, 1, support, least) - out);
+                                in_grid->bits, 0, support, least);
+    in_grid->i_count = (size_t)(next - out);
+    return (int32_t)(sumu_count_pairs(lost, next, s_begin, end, slots, width, row_words, in_grid->bits, 1, support, least) - out);
 }
 
 /* One row in which the parent's item or the new one repeats. Returns uo(t, s). */
-SUMU_INLINE double sumu_join_groups(const sumu_stops *child, const double *parent_extra, double parent_best,
+SUMU_INLINE double sumu_join_groups(const sumu_grid_chain *child, const double *parent_extra, double parent_best,
                                     const int32_t *parent_at, const int32_t *at, const double *share,
                                     size_t row, const int32_t *itemset, int is_s) {
     const int32_t lone_link[2] = {parent_at[row], INT32_MAX};
@@ -135,7 +135,7 @@ SUMU_INLINE double sumu_join_links(const double *extra, const int32_t *links, si
 }
 
 /* And where only the new item does. */
-SUMU_INLINE double sumu_join_slots(const sumu_stops *child, const sumu_slots *own, size_t slot, int32_t link, double uo) {
+SUMU_INLINE double sumu_join_slots(const sumu_grid_chain *child, const sumu_slots *own, size_t slot, int32_t link, double uo) {
     double best = -4;
     for (int taken = 0; taken < 2 || own->at[slot] != INT32_MAX; taken++, slot++) {
         const int is_out = own->at[slot] <= link;
@@ -148,7 +148,7 @@ SUMU_INLINE double sumu_join_slots(const sumu_stops *child, const sumu_slots *ow
 /* Put these entries right, kind by kind, so that branches are foreseen and loads overlap. Returns
  * what that adds to their sum. */
 enum { SUMU_STAGED = 256, SUMU_CACHED_WORDS = 32 };
-SUMU_INLINE double sumu_join_all(const sumu_stops *child, const double *extra, const sumu_slots *old, const sumu_slots *own,
+SUMU_INLINE double sumu_join_all(const sumu_grid_chain *child, const double *extra, const sumu_slots *old, const sumu_slots *own,
                                  sumu_join *joins, size_t count, const int32_t *itemset, int is_s) {
     sumu_join by_links[SUMU_STAGED], by_slots[SUMU_STAGED];
     size_t links = 0, slots = 0, others = itemset ? count : 0;
@@ -178,7 +178,7 @@ SUMU_INLINE size_t sumu_entry_of(uint64_t rows, uint64_t had) {
     return (size_t)sumu_count_bits(had & ~rows & (rows - 1));
 }
 
-SUMU_INLINE double sumu_extend_with_groups(const sumu_stops child, const sumu_stops parent, const sumu_grid *grid,
+SUMU_INLINE double sumu_extend_with_groups(const sumu_grid_chain child, const sumu_grid_chain parent, const sumu_grid *grid,
                                            const sumu_slots old, const sumu_slots own, const uint64_t *pair,
                                            int is_s, double passing) {
     const size_t row_words = grid->row_words;
@@ -216,7 +216,7 @@ SUMU_INLINE double sumu_extend_with_groups(const sumu_stops child, const sumu_st
     return total;
 }
 
-SUMU_INLINE double sumu_extend_without_groups(const sumu_stops *child, const sumu_stops *parent, size_t row_words,
+SUMU_INLINE double sumu_extend_without_groups(const sumu_grid_chain *child, const sumu_grid_chain *parent, size_t row_words,
                                               const double *share, const uint64_t *pair) {
     const double *from = parent->best;
     double *to = child->best, total = 0;
@@ -232,26 +232,26 @@ SUMU_INLINE double sumu_extend_without_groups(const sumu_stops *child, const sum
 /* The general cases are functions of their own, so that the small ones save few registers. */
 #define SUMU_GRID_KERNELS(kind, target)                                                                          \
     target SUMU_APART int32_t sumu_count_in_words_##kind(                                                        \
-        void *out, sumu_stops *stops, const void *own, const void *s_begin, const void *end,                     \
+        void *out, sumu_grid_chain *in_grid, const void *own, const void *s_begin, const void *end,              \
         const sumu_grid *grid, const sumu_slots *slots, int32_t least) {                                         \
-        return sumu_count_both(sumu_lost_##kind, out, stops, own, s_begin, end, grid, slots, slots->width,       \
+        return sumu_count_both(sumu_lost_##kind, out, in_grid, own, s_begin, end, grid, slots, slots->width,     \
                                grid->row_words, least);                                                          \
     }                                                                                                            \
     target static int32_t sumu_count_in_grid_##kind(                                                             \
-        void *out, sumu_stops *stops, const void *own, const void *s_begin, const void *end,                     \
+        void *out, sumu_grid_chain *in_grid, const void *own, const void *s_begin, const void *end,              \
         const sumu_grid *grid, const sumu_slots *slots, int32_t least) {                                         \
-        if (slots->width > 1) return sumu_count_in_words_##kind(out, stops, own, s_begin, end, grid, slots, least); \
-        return sumu_count_both(sumu_lost_portable, out, stops, own, s_begin, end, grid, slots, 1, 1, least);     \
+        if (slots->width > 1) return sumu_count_in_words_##kind(out, in_grid, own, s_begin, end, grid, slots, least); \
+        return sumu_count_both(sumu_lost_portable, out, in_grid, own, s_begin, end, grid, slots, 1, 1, least);   \
     }                                                                                                            \
     target SUMU_APART double sumu_extend_in_groups_##kind(                                                       \
-        const sumu_stops *child, const sumu_stops *parent, const sumu_grid *grid, size_t last, size_t item,      \
+        const sumu_grid_chain *child, const sumu_grid_chain *parent, const sumu_grid *grid, size_t last, size_t item, \
         int is_s, double passing) {                                                                              \
         const sumu_slots *old = grid->slots + last;                                                              \
         return sumu_extend_with_groups(*child, *parent, grid, *old, grid->slots[item],                           \
                                        old->pairs[is_s] + item * old->width, is_s, passing);                     \
     }                                                                                                            \
     target static double sumu_extend_in_grid_##kind(                                                             \
-        const sumu_stops *child, const sumu_stops *parent, const sumu_grid *grid, size_t last, size_t item,      \
+        const sumu_grid_chain *child, const sumu_grid_chain *parent, const sumu_grid *grid, size_t last, size_t item, \
         int is_s, double passing) {                                                                              \
         const sumu_slots *old = grid->slots + last, *own = grid->slots + item;                                   \
         if (old->width + own->width > 2 * grid->row_words)                                                       \

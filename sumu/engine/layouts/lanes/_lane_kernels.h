@@ -8,7 +8,7 @@
 
 /* An extension's support, or 0 as soon as it cannot reach `least`. `masks`, unless NULL, gets the
  * lanes that hold it. */
-SUMU_TWICE int32_t V(count_holders)(const sumu_ends ends, const int16_t *table, int is_s, int32_t least,
+SUMU_TWICE int32_t V(count_holders)(const sumu_lane_chain ends, const int16_t *table, int is_s, int32_t least,
                                     int16_t *masks) {
     const V(narrow) zero = V(all)(0);
     int32_t spare = ends.support - least;
@@ -26,17 +26,17 @@ SUMU_TWICE int32_t V(count_holders)(const sumu_ends ends, const int16_t *table, 
     return least + spare;
 }
 
-SUMU_KERNEL int32_t V(count_lanes)(const sumu_ends *ends, const int16_t *table, int is_s, int32_t least,
+SUMU_KERNEL int32_t V(count_lanes)(const sumu_lane_chain *ends, const int16_t *table, int is_s, int32_t least,
                                    int16_t *masks) {
     return is_s ? V(count_holders)(*ends, table, 1, least, masks) : V(count_holders)(*ends, table, 0, least, masks);
 }
 
-/* Find where a child's matches end: all of `Ends` but `uo`. `best` gets a bound: the parent's, plus
+/* Find where a child's matches end: all of `LaneChain` but `uo`. `best` gets a bound: the parent's, plus
  * the item's `peak`. The child must have room. */
-SUMU_TWICE void V(locate)(sumu_ends *to_ends, const sumu_ends *from_ends, const int16_t *bits,
+SUMU_TWICE void V(locate)(sumu_lane_chain *to_ends, const sumu_lane_chain *from_ends, const int16_t *bits,
                           const int16_t *peak, int is_s) {
     const V(narrow) zero = V(all)(0), full = V(all)(-1);
-    const sumu_ends child = *to_ends, parent = *from_ends; /* copies, which no store can alias */
+    const sumu_lane_chain child = *to_ends, parent = *from_ends; /* copies, which no store can alias */
     size_t n = 0;
     int32_t offset = 0, support = 0;
     for (int32_t b = 0; b < parent.count; b++) {
@@ -69,8 +69,8 @@ SUMU_TWICE void V(locate)(sumu_ends *to_ends, const sumu_ends *from_ends, const 
 }
 
 /* Then fill `uo`, and `best`. An S-extension also fills the positions between the two `begin`s. */
-SUMU_TWICE void V(add_shares)(const sumu_ends *to_ends, const sumu_ends *from_ends, const int16_t *shares, int is_s) {
-    const sumu_ends child = *to_ends, parent = *from_ends;
+SUMU_TWICE void V(add_shares)(const sumu_lane_chain *to_ends, const sumu_lane_chain *from_ends, const int16_t *shares, int is_s) {
+    const sumu_lane_chain child = *to_ends, parent = *from_ends;
     for (int32_t b = 0; b < child.count; b++) {
         const sumu_block *block = child.block + b, *source = parent.block + block->source;
         const int32_t begin = is_s ? source->begin + 1 : block->begin;
@@ -88,8 +88,8 @@ SUMU_TWICE void V(add_shares)(const sumu_ends *to_ends, const sumu_ends *from_en
 }
 
 /* The same in doubles: `to`, unless NULL, from `from`, and each lane's `best`. */
-SUMU_TWICE void V(add_exactly)(double *to, double *best, const sumu_ends *child, const double *from,
-                               const sumu_ends *parent, const double *shares, int is_s) {
+SUMU_TWICE void V(add_exactly)(double *to, double *best, const sumu_lane_chain *child, const double *from,
+                               const sumu_lane_chain *parent, const double *shares, int is_s) {
     static const double none[4] = {-4, -4, -4, -4};
     const sumu_block *const sources = parent->block;
     for (const sumu_block *block = child->block, *end = block + child->count; block < end; block++, best += SUMU_LANES) {
@@ -113,17 +113,17 @@ SUMU_TWICE void V(add_exactly)(double *to, double *best, const sumu_ends *child,
     }
 }
 
-SUMU_KERNEL void V(locate_lanes)(sumu_ends *child, const sumu_ends *parent, const int16_t *bits,
+SUMU_KERNEL void V(locate_lanes)(sumu_lane_chain *child, const sumu_lane_chain *parent, const int16_t *bits,
                                  const int16_t *peak, int is_s) {
     is_s ? V(locate)(child, parent, bits, peak, 1) : V(locate)(child, parent, bits, peak, 0);
 }
 
-SUMU_KERNEL void V(extend_lanes)(const sumu_ends *child, const sumu_ends *parent, const int16_t *shares, int is_s) {
+SUMU_KERNEL void V(extend_lanes)(const sumu_lane_chain *child, const sumu_lane_chain *parent, const int16_t *shares, int is_s) {
     is_s ? V(add_shares)(child, parent, shares, 1) : V(add_shares)(child, parent, shares, 0);
 }
 
-SUMU_KERNEL void V(extend_exactly)(double *to, double *best, const sumu_ends *child, const double *from,
-                                   const sumu_ends *parent, const double *shares, int is_s) {
+SUMU_KERNEL void V(extend_exactly)(double *to, double *best, const sumu_lane_chain *child, const double *from,
+                                   const sumu_lane_chain *parent, const double *shares, int is_s) {
     if (is_s) V(add_exactly)(to, best, child, from, parent, shares, 1);
     else if (to) V(add_exactly)(to, best, child, from, parent, shares, 0);
     else V(add_exactly)(NULL, best, child, from, parent, shares, 0);
@@ -131,7 +131,7 @@ SUMU_KERNEL void V(extend_exactly)(double *to, double *best, const sumu_ends *ch
 
 /* Each lane's greatest uo + ruo, no more than its ceiling; negative where there is no match.
  * Returns how many reach `level`. */
-SUMU_KERNEL int32_t V(peuo_of_lanes)(int16_t *peuo, const sumu_ends *ends, const int16_t *rest,
+SUMU_KERNEL int32_t V(peuo_of_lanes)(int16_t *peuo, const sumu_lane_chain *ends, const int16_t *rest,
                                      const int16_t *ceiling, int16_t level) {
     const V(narrow) zero = V(all)(0);
     int32_t reaching = 0;
@@ -150,7 +150,7 @@ SUMU_KERNEL int32_t V(peuo_of_lanes)(int16_t *peuo, const sumu_ends *ends, const
 }
 
 /* Set the bit of each row that contains the pattern, and note its lane among the listed blocks. */
-SUMU_KERNEL void V(mark_rows)(uint64_t *marks, int32_t *lane_of, const sumu_ends *ends, const int32_t *rows) {
+SUMU_KERNEL void V(mark_rows)(uint64_t *marks, int32_t *lane_of, const sumu_lane_chain *ends, const int32_t *rows) {
     for (int32_t b = 0; b < ends->count; b++) {
         const int32_t *row = AT(rows, ends->block[b].number);
         for (uint32_t alive = V(not_negative)(V(load)(AT(ends->best, b))); alive; alive &= alive - 1) {

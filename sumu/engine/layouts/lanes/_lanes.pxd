@@ -23,43 +23,43 @@ cdef extern from "layouts/lanes/_vectors.h" nogil:
         index_t number       # among all blocks
         index_t start, end   # its positions
         index_t begin        # the first at which a match ends
-        index_t offset       # where `begin` is in `Ends.uo`
+        index_t offset       # where `begin` is in `LaneChain.uo`
         index_t chunk        # its first chunk: 16 positions, as the bits of one lane
         index_t source       # its index in the parent's list
         index_t alive        # the rows that contain the pattern
 
-    ctypedef struct Ends "sumu_ends":
-        # A UOL-Chain in lanes. The node that made the lanes has no `first`.
+    ctypedef struct LaneChain "sumu_lane_chain":
+        # The form that a UOL-Chain takes in lanes: where the pattern's matches end, and with what
+        # share. The node that made the lanes has no `first`.
         index_t count, support
         Block* block
         int16_t* uo          # by position: of the best match that ends there, or negative
         int16_t* bits        # by chunk: where a match ends
         int16_t* first       # per listed block: the first such position, from `start`
         int16_t* best        # per listed block: uo(t, s), or negative
-        double outlook       # a low guess at the mean PEUO(t, s)
+        double low_peuo      # a low estimate of the mean PEUO(t, s); it only decides when to bound
 
-    index_t count_lanes "sumu_count_lanes"(
-        bint avx2, const Ends* ends, const int16_t* table, bint is_s, index_t least, int16_t* masks)
-    void locate_lanes "sumu_locate_lanes"(
-        bint avx2, Ends* child, const Ends* parent, const int16_t* bits, const int16_t* peak,
-        bint is_s)
-    void extend_lanes "sumu_extend_lanes"(
-        bint avx2, const Ends* child, const Ends* parent, const int16_t* shares, bint is_s)
+    index_t count_lanes "sumu_count_lanes"(bint avx2, const LaneChain* ends, const int16_t* table,
+                                           bint is_s, index_t least, int16_t* masks)
+    void locate_lanes "sumu_locate_lanes"(bint avx2, LaneChain* child, const LaneChain* parent,
+                                          const int16_t* bits, const int16_t* peak, bint is_s)
+    void extend_lanes "sumu_extend_lanes"(bint avx2, const LaneChain* child,
+                                          const LaneChain* parent, const int16_t* shares, bint is_s)
     void extend_exactly "sumu_extend_exactly"(
-        bint avx2, double* to, double* best, const Ends* child, const double* source,
-        const Ends* parent, const double* shares, bint is_s)
-    index_t peuo_of_lanes "sumu_peuo_of_lanes"(
-        bint avx2, int16_t* peuo, const Ends* ends, const int16_t* rest, const int16_t* ceiling,
-        int16_t level)
+        bint avx2, double* to, double* best, const LaneChain* child, const double* source,
+        const LaneChain* parent, const double* shares, bint is_s)
+    index_t peuo_of_lanes "sumu_peuo_of_lanes"(bint avx2, int16_t* peuo, const LaneChain* ends,
+                                               const int16_t* rest, const int16_t* ceiling,
+                                               int16_t level)
     void mark_rows "sumu_mark_rows"(
-        bint avx2, word_t* marks, index_t* lane_of, const Ends* ends, const index_t* row)
+        bint avx2, word_t* marks, index_t* lane_of, const LaneChain* ends, const index_t* row)
     int64_t sum_lanes "sumu_sum_lanes"(bint avx2, const int16_t* values, index_t blocks)
 
 cdef enum:
     FULL_SCALE = 16382       # a share of 1, less one for each item that a pattern can add
     LEAST_SCALE = 4096
     LONGEST_LANE = 32752     # in positions: whole chunks
-    RICHEST = 255            # events; rows with more sort alike
+    RICHEST = 255            # rows are sorted by their number of events, up to so many
 
 cdef struct Lanes:
     size_t blocks, positions, chunks
@@ -76,14 +76,14 @@ cdef struct Lanes:
     char* has_exact
 
 
-cdef struct ExactEnds:
-    double* uo           # `Ends.uo` in doubles,
+cdef struct ExactLaneChain:
+    double* uo           # `LaneChain.uo` in doubles,
     uint64_t serial      # of the node with this serial
     const void* pending  # the node for which they are about to be made
 
 
 cdef struct LaneScratch:
-    ExactEnds* exact     # by pattern length
+    ExactLaneChain* exact     # by pattern length
     double* best         # by listed lane: uo(t, s) in doubles
     int16_t* peuo        # by listed lane: a bound; then as many for one extension's holders
     double* values       # by listed lane
@@ -93,7 +93,7 @@ cdef struct LaneScratch:
 
 cdef inline void release_lane_scratch(LaneScratch* scratch) noexcept nogil:
     cdef size_t length
-    for length in range(capacity(scratch.exact) // sizeof(ExactEnds)):
+    for length in range(capacity(scratch.exact) // sizeof(ExactLaneChain)):
         release(&scratch.exact[length].uo)
     release(&scratch.exact)
     release(&scratch.best)
@@ -103,7 +103,7 @@ cdef inline void release_lane_scratch(LaneScratch* scratch) noexcept nogil:
     release(&scratch.marks)
 
 
-cdef inline void release_ends(Ends* ends) noexcept nogil:
+cdef inline void release_lane_chain(LaneChain* ends) noexcept nogil:
     release(&ends.block)
     release(&ends.uo)
     release(&ends.bits)
@@ -125,8 +125,8 @@ cdef inline void release_lanes(Lanes* lanes) noexcept nogil:
     release(&lanes.bits)
 
 
-cdef inline int reserve_ends(Ends* ends, size_t blocks, size_t positions,
-                             size_t chunks) except -1 nogil:
+cdef inline int reserve_lane_chain(LaneChain* ends, size_t blocks, size_t positions,
+                                   size_t chunks) except -1 nogil:
     reserve(&ends.block, blocks, sizeof(Block))
     reserve_aligned(&ends.uo, positions * WIDTH, sizeof(int16_t))
     reserve_aligned(&ends.bits, chunks * WIDTH, sizeof(int16_t))
@@ -134,7 +134,7 @@ cdef inline int reserve_ends(Ends* ends, size_t blocks, size_t positions,
     return reserve_aligned(&ends.best, blocks * WIDTH, sizeof(int16_t))
 
 
-cdef inline size_t positions_held(const Ends* ends) noexcept nogil:
+cdef inline size_t positions_held(const LaneChain* ends) noexcept nogil:
     cdef const Block* block = &ends.block[ends.count - 1]
     return block.offset + block.end - block.begin
 
@@ -187,7 +187,7 @@ cdef inline void sort_rows(Lanes* lanes, const Rows* rows, index_t longest) noex
             places[key] += 1
 
 
-cdef inline bint plan_lanes(Lanes* lanes, Ends* ends, const Rows* rows,
+cdef inline bint plan_lanes(Lanes* lanes, LaneChain* ends, const Rows* rows,
                             index_t minsup) except -1 nogil:
     """Sort the rows into the blocks of `ends`. Returns whether 16 bits can hold them."""
     cdef index_t row, length, longest = 0, too_long = 0, margin = min(rows.longest, 256)
@@ -250,8 +250,8 @@ cdef inline void lay_row(Lanes* lanes, const Rows* rows, const Block* block,
     last[0] = scaled(lanes, rows.ceiling[row])
 
 
-cdef inline void lay_links(Ends* ends, const Lanes* lanes, const Chain* chain, const Block* block,
-                           size_t lane) noexcept nogil:
+cdef inline void lay_links(LaneChain* ends, const Lanes* lanes, const Chain* chain,
+                           const Block* block, size_t lane) noexcept nogil:
     cdef index_t link, place, seat, entry = lanes.row[block.number * WIDTH + lane]
     for link in range(chain.first[entry + 1] - 1, chain.first[entry] - 1, -1):
         seat = lanes.seat[chain.at[link]]
@@ -262,7 +262,7 @@ cdef inline void lay_links(Ends* ends, const Lanes* lanes, const Chain* chain, c
         ends.bits[(block.chunk + (place >> 4)) * WIDTH + lane] |= <int16_t>(1 << (place & 15))
 
 
-cdef inline int build_lanes(Lanes* lanes, Ends* ends, const Rows* rows, const Chain* chain,
+cdef inline int build_lanes(Lanes* lanes, LaneChain* ends, const Rows* rows, const Chain* chain,
                             Watch* watch) except -1 nogil:
     """After `plan_lanes`. Each of the chain's entries must be the row of its number."""
     cdef size_t b, lane, items = rows.items + 1, plane = lanes.positions * WIDTH
@@ -274,7 +274,7 @@ cdef inline int build_lanes(Lanes* lanes, Ends* ends, const Rows* rows, const Ch
     reserve_aligned(&lanes.bits, bits, sizeof(int16_t))
     reserve(&lanes.has_exact, items, 1)
     reserve_zeroed(&lanes.exact, items, sizeof(double*))
-    reserve_ends(ends, lanes.blocks, lanes.positions, lanes.chunks)
+    reserve_lane_chain(ends, lanes.blocks, lanes.positions, lanes.chunks)
     memset(lanes.has_exact, 0, items)
     memset(lanes.shares, 0, plane * sizeof(int16_t))
     fill_absent(lanes.shares + plane, rows.items * plane)
@@ -306,8 +306,9 @@ cdef inline const double* exact_table(Lanes* lanes, const Rows* rows, const Chai
             table = lanes.exact[item]
             for seat in range(plane):
                 table[seat] = -4
-            for q in range(0 if item else chain.first[chain.entries]):
-                table[lanes.seat[chain.at[q]]] = chain.uo[q]
+            if not item:
+                for q in range(chain.first[chain.entries]):
+                    table[lanes.seat[chain.at[q]]] = chain.uo[q]
             q = rows.facts[item].latest if item else 0
             while q:
                 table[lanes.seat[q]], q = rows.event[q].share, rows.event[q].previous

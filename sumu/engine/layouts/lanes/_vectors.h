@@ -8,14 +8,14 @@
 
 enum { SUMU_LANES = 16, SUMU_ABSENT = -16384 };
 
-/* See `Block` and `Ends` in _lanes.pxd. */
+/* See `Block` and `LaneChain` in _lanes.pxd. */
 typedef struct { int32_t number, start, begin, end, offset, chunk, source, alive; } sumu_block;
 typedef struct {
     int32_t count, support;
     sumu_block *block;
     int16_t *uo, *bits, *first, *best;
-    double outlook;
-} sumu_ends;
+    double low_peuo;
+} sumu_lane_chain;
 
 /* A portable vector is made of *parts*. With gcc and clang a part is 128 bits, which they keep in a
  * register of SSE2 or NEON. Elsewhere it is one lane; the checked build tests that form. */

@@ -6,7 +6,7 @@ from sumu.engine.base._types cimport Cell, index_t, word_t, words_for
 from sumu.engine.chains._chain cimport Chain, close_chain
 from sumu.engine.chains._columns cimport Pair
 from sumu.engine.chains._extend cimport Growth, extend_in
-from sumu.engine.chains._extend_span cimport Prospect, extend_under_limits
+from sumu.engine.chains._extend_span cimport OpenMatch, extend_under_limits
 from sumu.engine.layouts.masks._cells cimport (
     Cells, ItemCells, cell_at, cells_of, last_cell, name_positions,
 )
@@ -122,17 +122,18 @@ cdef inline double extend_with_many_repeats(Growth* g, const Cells* cells, const
     if avx2:
         total = extend_by_fours(g.child, g.parent, of.cell, pairs, count, &g.links, g.first_cells,
                                 later)
-    for i in range(0 if avx2 else count):
-        child.first[i] = g.links
-        total += s_extend_rising_in(g, of.cell + pairs[i].last, pairs[i].entry)
-        g.first_cells[i] = cell_at(of.cell, pairs[i].last, child.at[child.first[i]])
+    if not avx2:
+        for i in range(count):
+            child.first[i] = g.links
+            total += s_extend_rising_in(g, of.cell + pairs[i].last, pairs[i].entry)
+            g.first_cells[i] = cell_at(of.cell, pairs[i].last, child.at[child.first[i]])
     close_chain(g.child, count, g.links)
     return total
 
 
 cdef inline double extend_cells_under_limits(Growth* g, const Cells* cells, Pair* pairs,
                                              index_t count, index_t item,
-                                             Prospect** front) except? -2 nogil:
+                                             OpenMatch** front) except? -2 nogil:
     """`extend_under_limits`, for pairs that name cells."""
     cdef const Chain* child = g.child
     cdef ItemCells of = cells_of(cells, item)

@@ -29,8 +29,8 @@ cdef struct Masks:
     uint32_t* packed
 
 
-cdef struct Sieve:
-    # What a node keeps for its children.
+cdef struct Survivors:
+    # The extensions of a node that survived pruning, in the form that its children need.
     word_t* bitmaps    # for each extension, the entries that hold it
     word_t* live       # the items of its S-extensions, then those of its I-extensions
 
@@ -44,9 +44,9 @@ cdef struct MaskScratch:
     float* rests          # likewise
 
 
-cdef inline void release_sieve(Sieve* sieve) noexcept nogil:
-    release(&sieve.bitmaps)
-    release(&sieve.live)
+cdef inline void release_survivors(Survivors* survivors) noexcept nogil:
+    release(&survivors.bitmaps)
+    release(&survivors.live)
 
 
 cdef inline int reserve_mask_scratch(MaskScratch* scratch, size_t rows) except -1 nogil:

@@ -1,4 +1,4 @@
-# The inner loops that have a vector form, each beside its portable twin.
+# The inner loops of the mask layout that have a vector form, each beside its portable twin.
 from sumu.engine.base._platform cimport count_bits, lowest_bit
 from sumu.engine.base._tuning cimport MIRROR_COST
 from sumu.engine.base._types cimport Cell, index_t, word_t
