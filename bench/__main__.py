@@ -20,6 +20,7 @@ def main() -> int:
         ["compare", "logs", "best-in-logs"],
         ["compare", "--peer", peers.husp, "totals"],
         ["questions"],
+        ["paths"],
         ["compare", "--threads", "1", "dense", "redundant"],
         [
             "compare",

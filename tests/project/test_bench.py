@@ -44,6 +44,11 @@ def test_growth_takes_the_shared_workloads(file):
     assert "| tiny | " in output
 
 
+def test_every_fast_path_has_a_workload():
+    script = "from bench.paths import *; print(set(WORKLOADS) == set(PATHS))"
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True) == "True\n"
+
+
 def test_a_log_has_a_stand_in(tmp_path):
     subprocess.run(
         [sys.executable, "-m", "bench.process", tmp_path / "log.csv", "300", "8", "9"],
