@@ -35,7 +35,7 @@ test: build $(VENV)/dev
 	python -m pytest -n auto --dist worksteal -m "not long"
 
 test-long: build $(VENV)/dev
-	python -m pytest -m long
+	python -m pytest -n auto --dist loadfile -m long
 
 # The package's own dependencies at the lower bounds of pyproject.toml, ahead of the usual ones,
 # with a pandas that accepts that numpy.

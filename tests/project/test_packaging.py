@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 import zipfile
 
 import pytest
@@ -31,9 +32,29 @@ def run(*arguments, cwd, path=None):
 @pytest.fixture(scope="module")
 def installed(tmp_path_factory):
     work = tmp_path_factory.mktemp("packaging")
-    ignore = shutil.ignore_patterns(".*", "build", "dist", "results", "*.so", "*.egg-info")
+    ignore = shutil.ignore_patterns(".*", "build", "dist", "*.so", "*.egg-info")
     shutil.copytree(ROOT, work / "source", ignore=ignore)
-    run("-m", "build", "--no-isolation", "--outdir", work, work / "source", cwd=work)
+    # The sdist's build runs setup.py, which would translate every Cython file again.
+    shutil.copytree(ROOT / "build/cython", work / "source/build/cython", copy_function=shutil.copy)
+    run("-m", "build", "--no-isolation", "--sdist", "--outdir", work, work / "source", cwd=work)
+    (sdist,) = work.glob("sumu_miner-*.tar.gz")
+    shutil.unpack_archive(sdist, work)
+    unpacked = work / sdist.name.removesuffix(".tar.gz")
+    sources = [
+        {p.relative_to(top) for p in top.glob("sumu/**/*.*") if p.suffix not in (".so", ".pyc")}
+        for top in (ROOT, unpacked)
+    ]
+    assert sources[0] == sources[1]
+    # The sdist has the checkout's sources, so the checkout's compiled modules can stand for its
+    # own. Setuptools does not build again what is newer than its sources.
+    built = f"build/lib.{sysconfig.get_platform()}-{sys.implementation.cache_tag}"
+    shutil.copytree(ROOT / "build/cython", unpacked / "build/cython", copy_function=shutil.copy)
+    for module in ROOT.glob("sumu/**/*.so"):
+        (copy := unpacked / built / module.relative_to(ROOT)).parent.mkdir(
+            parents=True, exist_ok=True
+        )
+        shutil.copy(module, copy)
+    run("-m", "build", "--no-isolation", "--wheel", "--outdir", work, unpacked, cwd=work)
     (wheel,) = work.glob("sumu_miner-*.whl")
     run("-m", "pip", "install", "--no-deps", "--no-index", "--target", "site", wheel, cwd=work)
     return work / "site", wheel
