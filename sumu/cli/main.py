@@ -53,6 +53,8 @@ def parse(argv: list[str]) -> argparse.Namespace:
 def launch(*command: str) -> int:
     """Run as the whole of a process, which ends sooner if it collects no cycles on its way out."""
     argv = [*command, *sys.argv[1:]]
+    # All messages are in English, and looking for translations of argparse's takes 2 ms.
+    vars(argparse)["_"] = str
     for stream in (sys.stdout, sys.stderr):  # a console's code page may lack a name's letters
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
