@@ -44,6 +44,7 @@ class TreeSearch:
         seconds: float = ...,
         threshold: Rank = ...,
         pause_after: float = ...,
+        effort: float = ...,
         visitor: object = None,
     ) -> None: ...
     def help(self) -> None: ...

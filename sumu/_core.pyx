@@ -118,6 +118,7 @@ cdef bint work(Agenda* agenda, Worker* w) except -1 nogil:
     """
     cdef Task* task = take_task(agenda, w)
     cdef bint whole = False
+    cdef long long before = w.watch.effort
     if task == NULL:
         return False
     try:
@@ -135,6 +136,7 @@ cdef bint work(Agenda* agenda, Worker* w) except -1 nogil:
         whole = True
     finally:
         agenda.alarm.stopped |= not whole
+        agenda.effort += w.watch.effort - before
         finish_task(agenda, w, task)
     return True
 
@@ -287,16 +289,17 @@ cdef class TreeSearch(Traversal):
 
     A branch is (path, steps): the extensions `steps` of the pattern `path`, and all below them.
     None means all steps. One thread calls `next_batch`, and searches while it waits; any others
-    call `help`.
+    call `help`. It stops once all of them together have spent an `effort`.
     """
-    cdef double pause_time
+    cdef double pause_time, most_effort
     cdef bint busy, has_worked
     cdef double next_progress
     cdef readonly double progress
     cdef readonly bint complete
 
     def __init__(self, tree, objective, branches, *, double pause_after=INFINITY, visitor=None,
-                 **_):
+                 double effort=INFINITY, **_):
+        self.most_effort = effort
         self.agenda.quantum = 1 if self.tree.splits else QUANTUM
         self.agenda.lead = 64 if self.tree.splits else LEAD_BYTES
         self.agenda.idle_bytes = 256 if self.tree.splits else IDLE_BYTES
@@ -362,7 +365,8 @@ cdef class TreeSearch(Traversal):
             drop_node(&self.agenda, node)
 
     cdef bint is_over(self) noexcept nogil:
-        if now() >= self.agenda.alarm.deadline and self.agenda.ends.after != &self.agenda.ends:
+        if self.agenda.ends.after != &self.agenda.ends and (
+                now() >= self.agenda.alarm.deadline or self.agenda.effort > self.most_effort):
             self.agenda.alarm.stopped = True
         return self.agenda.alarm.stopped or self.agenda.ends.after == &self.agenda.ends
 
@@ -508,7 +512,7 @@ cdef class TreeSearch(Traversal):
 
     @property
     def counters(self):
-        """The candidates, the calling thread's effort, the nodes that each layout built, and the
-        nodes that were peeled, dominated or found in the memo."""
+        """The candidates, the effort, the nodes that each layout built, and the nodes that were
+        peeled, dominated or found in the memo."""
         return dict(zip(COUNTED, self.agenda.counters), candidates=self.agenda.candidates,
-                    effort=self.caller.watch.effort)
+                    effort=self.agenda.effort)

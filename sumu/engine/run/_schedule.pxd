@@ -46,7 +46,7 @@ cdef struct Agenda:
     double minuo         # as it was asked for
     double highest_in_doubt
     uint64_t workers
-    int64_t candidates
+    int64_t candidates, effort
     int64_t counters[<int>COUNTERS]
     Node* idle[DEEP + 1]  # by length: lists, through `parent`, of nodes to reuse
     index_t lengths      # longer nodes share the last list. A beam needs only one list
