@@ -23,8 +23,8 @@ LAYERS = [
     "base",
 ]
 ENGINE = [
-    "given", "run", "tree", "growth", "nodes", "condense", "layouts", "bounds", "results", "chains",
-    "base",
+    "given", "graph", "run", "tree", "growth", "nodes", "condense", "layouts", "bounds", "results",
+    "chains", "base",
 ]  # fmt: skip
 DEPTH = {part: depth for depth, layer in enumerate(LAYERS) for part in layer.split()}
 SUFFIXES = (".py", ".pyi", ".pyx", ".pxd", ".pxi")

@@ -4,7 +4,7 @@
 # These functions take the address of a pointer of any type. C does not allow a `double*` to be
 # read or written as a `void*` or a `char*`, so they copy its bytes.
 from cpython.bytes cimport PyBytes_FromStringAndSize
-from libc.stdlib cimport atoi, calloc, free, getenv, rand, realloc
+from libc.stdlib cimport atoi, calloc, free, getenv, malloc, rand, realloc
 from libc.string cimport memcpy, memset
 
 from sumu.engine.base._platform cimport CHECKED, advise_huge_pages, unlikely
@@ -98,6 +98,14 @@ cdef inline void release(void* address) noexcept nogil:
 cdef inline void* new_struct(size_t size) except NULL nogil:
     """A zeroed struct, to be given back with `free`."""
     cdef void* block = NULL if fails_on_purpose() else calloc(1, size)
+    if block == NULL:
+        out_of_memory()
+    return block
+
+
+cdef inline void* new_block(size_t size) except NULL nogil:
+    """As `new_struct`, but not zeroed."""
+    cdef void* block = NULL if fails_on_purpose() else malloc(size)
     if block == NULL:
         out_of_memory()
     return block

@@ -54,6 +54,10 @@ static inline double sumu_now(void) {
 }
 #endif
 
+static inline void sumu_relax(void) {
+    for (volatile int i = 0; i < 400; i = i + 1) {}
+}
+
 #ifdef __linux__
 #include <sys/mman.h>
 /* Ask for huge pages, as numpy does. The advice covers whole pages, so that realloc can still

@@ -13,6 +13,7 @@ cdef extern from "base/_platform.h" nogil:
     void notify "sumu_notify"(Monitor* monitor)
     void wait "sumu_wait"(Monitor* monitor)  # until notified, or for 50 ms
     double now "sumu_now"()
+    void relax "sumu_relax"()  # for about a microsecond, between two looks at what others do
 
     void advise_huge_pages "sumu_advise_huge_pages"(void* block, size_t size)
     void advise_heap "sumu_advise_heap"()

@@ -133,6 +133,17 @@ cdef extern from * nogil:
     # So many tails are looked at to tell which items occur soonest.
     const int FOLD_SAMPLE "16"
 
+    # ---- The graph search. Tuned on bench.grid.
+    # After so many passes over the entries, an extension that is still in doubt is built.
+    const int GRAPH_ROUNDS "5"
+    # While states wait, refining gets this share of the effort.
+    const double GRAPH_REFINING_SHARE "0.25"
+    # An idle thread looks for work so many times before it sleeps.
+    const int GRAPH_SPINS "300"
+    # The bound for each length prunes only where events are worth about the same: those of a
+    # usual sequence may exceed their median by this share of it, in all.
+    const double GRAPH_UNEVEN "0.1"
+
     # ---- Closed and maximal patterns. Tuned on the redundant workloads.
     # If so many insertions fail to dominate, the others mostly do too.
     const int DOMINANCE_TRIES "4"
