@@ -25,9 +25,12 @@ WORKLOADS = {
     "peeling": Workload("syn10k", 5, 0.7),
     "dominance": Workload("syn10k", 10, 0.1, "--closed"),
     "screening": Workload("syn10k", 5, 0, "--closed --top-k 20"),
-    "recovery": Workload("bpi12_dwell", 2600, 0, "--top-k 20"),
     "guesses": Workload("leviathan", 1, 0, "--by utility --top-k 1000"),
     "beams": Workload("retail", 35, 0, "--top-k 20"),
+    "graph": Workload("bpi12_dwell", 1300, 0, "--top-k 20"),
+    "mirror": Workload("sepsis_dwell", 21, 0, "--top-k 20"),
+    "lengths": Workload("bpi12", 262, 0, "--top-k 20 --closed"),
+    "steps": Workload("sepsis_dwell", 21, 0, "--top-k 20"),
 }
 
 

@@ -35,7 +35,7 @@ def real_data(name):
 
 
 # Shorthands for the switches that leave only plain chains, with and without masks.
-CHAINS = ["lanes", "grid", "fold", "merging", "recovery"]
+CHAINS = ["lanes", "grid", "fold", "merging", "graph"]
 TURNED_OFF = {"chains": CHAINS, "scan": [*CHAINS, "masks"]}
 
 
@@ -185,7 +185,8 @@ FORCED = [
     "grid",
     "merging",
     "fold",
-    "recovery",
+    "graph",
+    "mirror",
 ]
 stresses = st.builds(
     lambda forced, off: ",".join(sorted(forced | off)),

@@ -35,8 +35,9 @@ FEW_ITEMS = 64  # data with at most so many frequent items is taken for an event
 SOME_ITEMS = 512  # and so is data with up to so many, if its sequences merge well: the logs
 MERGING_YIELD = 3.0  # so many times fewer events repay the loss of lanes and grids: fifa, kosarak
 MERGING_YIELD_UNDER_LIMITS = 1.3  # limits bar those layouts anyway: the logs under --max-gap
-MOST_RECOVERED = 200  # for each leader, recovery scores all that lies inside it: bpi12 with dwell
-LEAST_TO_RECOVER = 6  # fewer frequent items leave little to dominate: incidents with dwell
+GRAPH_ITEMS = 128  # the graph search bounds every extension of a state, frequent or not: the logs
+GRAPH_LENGTH = 500  # its tables cost a sequence's length squared, so this is the most: hdfs
+GRAPH_LEADERS = 10_000  # with more, finding a state's patterns costs as much as the tree: sepsis
 
 
 class Path(Record):
@@ -112,6 +113,12 @@ def paths_taken(paths: dict[str, Path], nodes: dict[str, int]) -> dict[str, Any]
         for name, layout in layouts.items()
         if paths[name].on and not nodes.get(layout)
     }
+    counted = {"graph": "states", "mirror": "mirrored", "lengths": "too_short", "steps": "steps"}
+    unused |= {
+        name: Path(False, "it was allowed, but the answer did not need it")
+        for name, counter in counted.items()
+        if paths[name].on and not nodes.get(counter)
+    }
     return {name: path._asdict() for name, path in (paths | unused).items()}
 
 
@@ -123,6 +130,7 @@ def plan_of(db: Database, query: Query, objective: Objective) -> Plan:
     planner.choose_pruning()
     planner.choose_fold_shortcuts()
     planner.choose_first_thresholds()
+    planner.choose_graph()
     return Plan(
         query=query,
         strategies=VARIANTS[planner.variant],
@@ -222,29 +230,10 @@ class Planner:
             self.published,
         )  # fmt: skip
         bounded = query.max_length, "a longer pattern may exceed max_length"
-        by_counts = objective.ranking == "support" or any(
-            total.kind == "presence" for total in objective.totals
-        )
-        is_summary = any(total.kind == "gain" for total in objective.totals)
-        self.decide(
-            "recovery", "the best are sought among undominated patterns, and then inside those",
-            self.published, self.limited, self.repeats, bounded,
-            (not self.seeks_best, "it serves only top-k searches and summaries"),
-            (by_counts or query.minutil is not None, "it serves only rankings by shares"),
-            (query.require or query.prefix, "a pattern inside another may lack a required item"),
-            (self.on("fold"), "the data is folded instead"),
-            ("no-dominance" in self.switches, "it needs dominance"),
-            costs=(
-                self.diverted, self.small, self.itemsets, self.many_items(FEW_ITEMS),
-                (self.frequent_items < LEAST_TO_RECOVER and not is_summary,
-                 "too few items are frequent for it to pay"),
-                ((objective.k or 0) > MOST_RECOVERED, "too many patterns are wanted for it to pay"),
-            ),
-        )  # fmt: skip
         whole = not query.condensed, "it serves only closed and maximal patterns"
         self.decide(
             "dominance", "subtrees that a longer pattern outdoes are left out",
-            *(() if self.on("recovery") else (whole, self.limited, self.repeats, bounded)),
+            whole, self.limited, self.repeats, bounded,
         )  # fmt: skip
         self.decide(
             "screening", "only patterns that may be closed or maximal compete for the top k",
@@ -279,9 +268,42 @@ class Planner:
             "guesses", "the search starts from a high guess at the k-th figure, and lowers it",
             (not self.seeks_best or first not in ("support", "utility"),
              "it serves only top-k searches by support or utility"),
-            (self.on("recovery"), "recovery is used instead"),
         )  # fmt: skip
         self.decide(
             "beams", "beam searches look for strong patterns ahead of the exact search",
             (not objective.k, "there is no top_k"),
+        )  # fmt: skip
+
+    def choose_graph(self) -> None:
+        """These are only allowed here. A race decides which of them run: see answers/race.py."""
+        query, objective, facts = self.query, self.objective, self.facts
+        kinds = [total.kind for total in objective.totals]
+        by_occupancy = objective.ranking == "occupancy" and not kinds
+        by_shares = objective.ranking == "total" and kinds[0] != "presence"
+        by_shares &= not any(total.least for total in objective.totals[1:])
+        needs_item_sets = query.condensed or (query.no_repeats and facts["has_itemsets"])
+        is_long = facts["usual_length"] > GRAPH_LENGTH or facts["longest"] > 4 * GRAPH_LENGTH
+        self.decide(
+            "graph", "patterns that end in the same places are searched as one",
+            self.published, (not objective.k, "there is no top_k"),
+            (not (by_occupancy or by_shares), "it serves only one ranking by shares"),
+            (query.minuo and (by_shares or query.condensed), "it cannot check minuo here"),
+            (query.condensed and not self.on("screening"), "it condenses only as screening does"),
+            (query.limits.max_span is not None, "a span depends on where a match starts"),
+            (query.max_length or query.require or query.prefix,
+             "patterns that end alike may differ in their length or their items"),
+            (needs_item_sets and self.frequent_items > 64, "more than 64 items are frequent"),
+            costs=(
+                self.diverted, self.small, self.many_items(GRAPH_ITEMS),
+                (is_long, "the sequences are too long for it to pay"),
+                ((objective.k or 0) > GRAPH_LEADERS, "too many patterns are wanted for it to pay"),
+            ),
+        )  # fmt: skip
+        no_graph = not self.on("graph"), "it serves only the graph search"
+        self.decide("mirror", "the graph is also tried from the ends of the sequences", no_graph)
+        self.decide("lengths", "each length of a pattern is bounded apart", no_graph)
+        self.decide(
+            "steps", "searches at higher minsups give a first threshold", no_graph,
+            (not by_occupancy, "the best by a total are mostly far above minsup anyway"),
+            (query.maximal, "a maximal pattern may not stay so at a lower minsup"),
         )  # fmt: skip

@@ -19,10 +19,12 @@ if TYPE_CHECKING:
     from sumu.base.batch import Batch
     from sumu.base.hints import Rank
     from sumu.search.backends.dask import Cluster
-    from sumu.search.backends.search import Search
+    from sumu.search.backends.graph import Graphs
+    from sumu.search.backends.search import Search, Way
     from sumu.search.hints import Database
     from sumu.search.objective import Objective
     from sumu.search.plan import Path, Plan
+    from sumu.search.standings import Standings
 
 PATIENCE = 4.0  # no search is called hopeless before it has run for so many seconds
 HOPELESS = 1800.0  # it is, if at its pace it needs so many more
@@ -36,6 +38,7 @@ class Budget(Record):
     effort: float = math.inf  # that the searcher may have spent in all
     size: float = math.inf  # in bytes, of the patterns that are held
     all_or_nothing: bool = False  # whether an answer that is not complete is of no use
+    trial: float = math.inf  # as `effort`, but another way of searching is tried after it
 
 
 class Searcher:
@@ -62,30 +65,47 @@ class Searcher:
         self.kth = 0.0  # the figure that the k-th best pattern so far reaches
         self._counters = {"candidates": 0, "effort": 0}  # of the searches that have ended
         self._search: Search | None = None
+        self._graphs: Graphs | None = None
         self._has_warned = False
+        self.standings: Standings | None = None  # of the races so far
 
     @property
     def counters(self) -> dict[str, int]:
         return added(self._counters, self._search.counters() if self._search else {})
 
+    def count(self, name: str) -> None:
+        self._counters = added(self._counters, {name: 1})
+
+    def is_spent(self, budget: Budget) -> bool:
+        return stopwatch.left(budget.deadline) <= 0 or self.counters["effort"] > budget.effort
+
     def start(
-        self, plan: Plan, objective: Objective, budget: Budget, threshold: Rank = NO_RANK
-    ) -> Search:
+        self, plan: Plan, objective: Objective, budget: Budget, threshold: Rank = NO_RANK,
+        way: Way = "tree",
+    ) -> Search:  # fmt: skip
+        """A cluster gets only searches of the tree that may run to their end."""
         objective = plan.in_store(self.db, objective)
         self.paths = plan.paths | {name: path for name, path in self.paths.items() if path.on}
-        return (self.cluster or self.threads).start(plan, objective, budget.deadline, threshold)
+        effort = min(budget.effort, budget.trial) - self.counters["effort"]
+        if way != "tree":
+            from sumu.search.backends import graph
+
+            if self._graphs is None or self._graphs.plan is not plan:
+                self._graphs = graph.Graphs(self.threads, plan)
+            is_mirrored = way == "mirrored"
+            return self._graphs.start(objective, budget.deadline, threshold, effort, is_mirrored)
+        if self.cluster and effort == math.inf:
+            return self.cluster.start(plan, objective, budget.deadline, threshold)
+        return self.threads.start(plan, objective, budget.deadline, threshold, effort)
 
     def follow(self, search: Search, budget: Budget) -> Generator[Batch]:
-        """The search's batches while the budget lasts, then its leftovers. Closing this stops
-        it."""
+        """The search's batches, then its leftovers. Closing this stops it."""
         self._search, batches, self.found = search, search.batches(), 0
         try:
             for batch in batches:
                 self.found += len(batch)
                 self._note_progress(search, stopwatch.now())
                 yield batch
-                if budget.effort < math.inf and self.counters["effort"] > budget.effort:
-                    break
         finally:
             batches.close()
             self._counters, self._search = self.counters, None
@@ -110,5 +130,6 @@ class Searcher:
 
     def close(self) -> None:
         self.threads.close()
+        self._graphs = None
         if self.cluster is not None:
             self.cluster.close()

@@ -13,10 +13,11 @@ from sumu.base.checks import choice
 
 PATHS = (
     "merging", "fold", "suffixes", "memo", "masks", "lanes", "grid", "window", "peeling",
-    "dominance", "screening", "recovery", "guesses", "beams",
+    "dominance", "screening", "guesses", "beams", "graph", "mirror", "lengths", "steps",
 )  # fmt: skip
 # "eager": peel, take new rows, change the layout and test for dominance even where it cannot pay.
-# "split": share the work between threads at every node, and keep only a tiny memo.
+# "split": share the work between threads at every node, keep only a tiny memo, and interrupt the
+# searches of a race early.
 HABITS = ("eager", "split")
 WORDS = (*PATHS, *(f"no-{name}" for name in PATHS), *HABITS)
 

@@ -42,8 +42,8 @@ QUESTIONS = [
     {"summary": 3},
 ]
 STRESSES = [
-    "", "no-fold,no-lanes,no-grid,no-masks", "no-fold,no-lanes,no-grid,eager", "lanes,eager", "grid",
-    "fold,split", "merging,recovery",
+    "", "no-fold,no-lanes,no-grid,no-masks", "no-fold,no-lanes,no-grid,eager", "lanes,eager",
+    "grid", "fold,split", "graph,no-mirror", "merging,graph,mirror,lengths",
 ]  # fmt: skip
 
 

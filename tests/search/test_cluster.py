@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow.parquet as pq
 import pytest
 from distributed import Client, LocalCluster
-from support import cli, endless_database, event_log
+from support import cli, endless_database, event_log, switches
 
 import sumu
 from sumu.search.backends import dask as cluster
@@ -174,7 +174,9 @@ def test_no_thresholds(client, example):
 @pytest.mark.parametrize("even", [True, False], ids=["folded", "with dwell"])
 def test_event_logs_give_the_local_result(client, even, options):
     db, before = event_log(1, 500, even, counts=True), executed(client)
-    assert_equal(*(sumu.mine(db, "4%", client=c, **options) for c in (client, None)))
+    for stress in "", "graph", "no-graph":  # a race of the tree and the graph runs on the client
+        with switches(stress=stress):
+            assert_equal(*(sumu.mine(db, "4%", client=c, **options) for c in (client, None)))
     assert executed(client) > before
 
 

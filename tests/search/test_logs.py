@@ -1,4 +1,4 @@
-"""Event logs: folding, the memo and recovery, and seeded data that takes fast paths unforced."""
+"""Event logs: folding and the memo, and seeded data that takes fast paths unforced."""
 
 import functools
 import itertools
@@ -24,7 +24,6 @@ from support import (
 import sumu
 from sumu.base import stopwatch
 from sumu.engine.given._given import Scorer
-from sumu.search.answers import top_k
 
 pytestmark = [pytest.mark.core, pytest.mark.filterwarnings("ignore:.*does not occur in the data")]
 from_lists = sumu.SequenceDatabase.from_lists
@@ -79,19 +78,6 @@ def test_the_memo_changes_nothing(options, stress, threads):
         assert_same(result, list(sumu.mine(db, 12, top_k=5, variant="pes", **wanted)))
         remembered += result.stats["nodes"]["remembered"]
     assert remembered > 0
-
-
-@pytest.mark.parametrize("spare", [300, 1], ids=["room for ties", "none"])
-@pytest.mark.parametrize(
-    "options", [{"top_k": 12}, {"top_k": 5, "by": "utility"}, {"summary": 4}], ids=str
-)
-def test_dominated_leaders_are_recovered(monkeypatch, options, spare):
-    monkeypatch.setattr(top_k, "SPARE_TIES", spare)
-    sequences = [[{9: 0}, {8: 0.01}, *own, {7: 1}] for own in log_sequences(1, 30, even=False)]
-    with switches(stress="recovery"):
-        result = sumu.mine(from_lists(sequences), 5, **options)
-    assert_same(result, reference.mine(sequences, 5, **options))
-    assert result.stats["nodes"]["dominated"] > 0
 
 
 @pytest.mark.parametrize(
@@ -220,7 +206,6 @@ def test_the_plan_that_is_reported_is_the_one_that_ran(options):
     [
         *((path, True, {}) for path in ("merging", "fold", "suffixes", "memo", "peeling", "beams")),
         ("masks", False, {"variant": "pes"}),
-        ("recovery", False, {}),
         ("dominance", False, {"closed": True}),
         ("screening", False, {"closed": True}),
         ("guesses", True, {"by": "support"}),

@@ -271,7 +271,7 @@ print([p[:2] for p in result] == [p[:2] for p in expected], result.stats["plan"]
 @pytest.mark.core
 @pytest.mark.skipif(not SANITIZED, reason="only the build of `make sanitize` can fail on purpose")
 @pytest.mark.parametrize(
-    "stress", ["", "eager,split", "scan", "lanes,eager", "grid,eager", "merging,recovery"]
+    "stress", ["", "eager,split", "scan", "lanes,eager", "grid,eager", "merging,graph"]
 )
 def test_any_allocation_may_fail(monkeypatch, stress):
     text = io.BytesIO()

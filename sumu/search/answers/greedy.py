@@ -40,7 +40,7 @@ class Greedy(Answer):
         self.searcher, self.plan, self.count = searcher, plan, count
         size = min(POOL_FOR_EACH_PICK * min(count, 100), POOL_CELLS // (len(searcher.db) + 1))
         # In an event log the next best are all variations on the best, so a pool is of no use.
-        is_log = plan.uses("fold") or plan.uses("recovery")
+        is_log = plan.uses("fold") or plan.uses("graph")
         self.pool_size = (
             1 if is_log or objective.totals[0].kind == "presence" else max(size, LEAST_POOL)
         )

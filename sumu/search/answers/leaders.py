@@ -20,10 +20,10 @@ def best_of(batch: Batch, k: int, objective: Objective) -> Batch:
 
 
 class Leaders:
-    """The best k of some patterns, and `spare` more. `threshold` is the k-th one's rank."""
+    """The best k of some patterns. `threshold` is the k-th one's rank."""
 
-    def __init__(self, objective: Objective, k: int, spare: int = 0) -> None:
-        self.objective, self.k, self.room, self.threshold = objective, k, k + spare, NO_RANK
+    def __init__(self, objective: Objective, k: int) -> None:
+        self.objective, self.k, self.threshold = objective, k, NO_RANK
         self._sorted = Batch()
         self._new: list[Batch] = []
         self._new_count = 0
@@ -39,7 +39,7 @@ class Leaders:
         """The best first."""
         if self._new:
             joined = Batch.joined([self._sorted, *self._new])
-            self._sorted = best_of(joined, self.room, self.objective)
+            self._sorted = best_of(joined, self.k, self.objective)
             self._new, self._new_count = [], 0
             if len(self._sorted) >= self.k:
                 self.threshold = self.objective.rank_of(self._sorted, self.k - 1)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from sumu.base.batch import Chunk
-from sumu.engine.results._batches import TOLERANCE, take
+from sumu.engine.results._batches import TOLERANCE, in_order, take
 from sumu.search.answers.answer import Answer
 from sumu.search.answers.beams import Beams
 from sumu.search.answers.ladder import next_guess
@@ -19,11 +19,10 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from sumu.base.hints import Rank
+    from sumu.search.backends.search import Way
     from sumu.search.objective import Objective
     from sumu.search.plan import Plan
     from sumu.search.searcher import Budget, Searcher
-
-SPARE_TIES = 300  # leaders beyond the k-th; recovery gives up if they all tie with it
 
 
 def top_k_answer(
@@ -43,26 +42,52 @@ class TopK(Answer):
         self, searcher: Searcher, plan: Plan, objective: Objective, known: Rank = NO_RANK
     ) -> None:
         self.searcher, self.plan, self.objective, self.known = searcher, plan, objective, known
-        self.leaders = Leaders(objective, objective.k or 1, SPARE_TIES * plan.uses("recovery"))
+        self.leaders = Leaders(objective, objective.k or 1)
         self.highest_in_doubt = -1.0  # see `Search`
 
     def find(self, budget: Budget) -> bool:
-        if self.plan.uses("recovery"):
-            from sumu.search.answers.recovery import recover
+        if not self.plan.uses("graph"):
+            return self.search("tree", self.objective.minsup, budget)
+        from sumu.search.answers.race import Race
 
-            if not self._search(self.plan, budget):
-                return False
-            if recover(
-                self.searcher.db, self.plan.query, self.leaders, self.known, budget.deadline
-            ):
-                return True
-            return self._search(self.plan.without("recovery", "dominance"), budget)
-        for plan, guess in self._guesses() if self.plan.uses("guesses") else ():
-            complete = self._search(plan, budget, guess)
+        if not Race(self, budget).run():
+            return False
+        self._score_again()
+        return True
+
+    def search(self, way: Way, minsup: int, budget: Budget) -> bool:
+        """Add to the leaders the best patterns of at least this support. Returns whether it
+        finished."""
+        objective, plan = self.objective._replace(minsup=minsup), self.plan
+        if way != "tree":
+            return self._search(plan, objective, budget, way=way)
+        if minsup > self.objective.minsup:  # a tree and its memo serve only one minsup
+            plan = plan._replace(query=plan.query._replace(minsup=minsup))
+        for raised, guess in self._guesses() if plan.uses("guesses") else ():
+            complete = self._search(raised, objective, budget, guess)
             self.leaders.batch()
             if not complete or self.leaders.threshold[0] >= guess:
                 return complete
-        return self._search(self.plan, budget)
+        return self._search(plan, objective, budget)
+
+    def from_the_same_threshold(self) -> TopK:
+        """Another answer, which knows what this one does now, and learns nothing more from it."""
+        known = max(self.known, self.leaders.threshold)
+        return TopK(self.searcher, self.plan, self.objective, known)
+
+    def _score_again(self) -> None:
+        """Each way of searching rounds in its own order. This makes the figures the same to the
+        last bit, whichever won the race."""
+        from sumu.engine.given._given import Index, Scorer
+
+        db, batch, totals = self.searcher.db, in_order(self.leaders.batch()), self.objective.totals
+        if totals and totals[0].kind == "gain":  # a summary scores its picks anyway
+            return
+        index = Index(self.plan.store(db)) if self.plan.uses("merging") else db._index
+        total = self.plan.in_store(db, self.objective).totals[0] if totals else None
+        scores = Scorer(index, batch, self.plan.query.limits, total=total)
+        self.leaders = Leaders(self.objective, self.leaders.k)
+        self.leaders.add(batch.with_figures(*scores.columns.values()))
 
     def _guesses(self) -> Iterator[tuple[Plan, float]]:
         """Falling guesses at the k-th support or utility, each with a plan that takes it for a
@@ -83,16 +108,19 @@ class TopK(Answer):
             yield plan_of(db, raised, self.objective), guess
             guess = next_guess(guess, self.leaders.figures(), self.leaders.k)
 
-    def _search(self, plan: Plan, budget: Budget, guess: float = 0) -> bool:
+    def _search(
+        self, plan: Plan, objective: Objective, budget: Budget, guess: float = 0, way: Way = "tree"
+    ) -> bool:
         searcher, leaders = self.searcher, self.leaders
         known = max(self.known, leaders.threshold)
-        search = searcher.start(plan, self.objective, budget, max(known, (guess, -math.inf)))
+        search = searcher.start(plan, objective, budget, max(known, (guess, -math.inf)), way)
         beams = Beams(searcher.threads, search, leaders, self._unscreened(), budget, known)
         batches = searcher.follow(search, budget)
         try:
             for batch in batches:
                 leaders.add(batch)
-                if not guess or budget.deadline < math.inf:  # guesses find the best first anyway
+                # Guesses find the best first anyway.
+                if way == "tree" and (not guess or budget.deadline < math.inf):
                     beams.take_turn()
                 search.threshold = max(search.threshold, leaders.threshold)
                 searcher.kth = leaders.threshold[0] or searcher.kth
@@ -100,7 +128,8 @@ class TopK(Answer):
             batches.close()
             for batch in search.leftovers():  # after an interrupt
                 leaders.add(batch)
-        self.highest_in_doubt = max(search.highest_in_doubt, beams.highest_in_doubt)
+        doubts = self.highest_in_doubt, search.highest_in_doubt, beams.highest_in_doubt
+        self.highest_in_doubt = max(doubts)
         return search.complete
 
     def _unscreened(self) -> Leaders:

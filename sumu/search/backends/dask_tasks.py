@@ -95,7 +95,7 @@ def search_branches(
         if size > MAX_OUTPUT_BYTES:
             search.pause()
     batch, draft = Batch.joined(batches), None
-    if objective.k and not order.plan.uses("recovery"):  # that needs all that tie with the k-th
+    if objective.k:
         batch = best_of(batch, objective.k, objective)
     patterns = len(batch)
     if drafts and patterns:

@@ -10,15 +10,18 @@ from sumu.search.pace import Pace
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator, Iterator
+    from typing import Literal
 
     from sumu.base.batch import Batch
     from sumu.base.hints import Rank
     from sumu.search.objective import Objective
     from sumu.search.plan import Plan
 
+    Way = Literal["tree", "forward", "mirrored"]  # the last two search a graph of states
+
 
 class Search(ABC):
-    """One pass over the pattern tree. It yields its batches in output order, unless it is for the
+    """One pass over the patterns. It yields its batches in output order, unless it is for the
     best k.
 
     The objective is for the plan's store. `threshold` is a rank that the k-th best pattern is known

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from collections.abc import Generator, Iterator
 
     from sumu.base.hints import Rank
+    from sumu.engine.graph._graph import GraphSearch
     from sumu.search.hints import Database
     from sumu.search.objective import Objective
     from sumu.search.plan import Plan
@@ -44,39 +45,47 @@ class Threads:
                 return None
         return self._built[1]
 
-    def start(self, plan: Plan, objective: Objective, deadline: float, threshold: Rank) -> Search:
-        return ThreadSearch(self, plan, objective, deadline, threshold)
+    def start(
+        self, plan: Plan, objective: Objective, deadline: float, threshold: Rank, effort: float
+    ) -> Search:
+        return ThreadSearch(self, plan, objective, deadline, threshold, effort)
 
     def close(self) -> None:
         self._built = None
 
 
 class ThreadSearch(Search):
-    """The calling thread is one of the searchers."""
+    """The calling thread is one of the searchers. It stops after an `effort`."""
 
     def __init__(
-        self, threads: Threads, plan: Plan, objective: Objective, deadline: float, threshold: Rank
-    ) -> None:
+        self, threads: Threads, plan: Plan, objective: Objective, deadline: float, threshold: Rank,
+        effort: float,
+    ) -> None:  # fmt: skip
         super().__init__(plan, objective, deadline, threshold)
-        self.threads = threads
-        self.search: TreeSearch | None = None
+        self.threads, self.effort = threads, effort
+        self.search: TreeSearch | GraphSearch | None = None
         self._counters: dict[str, int] = {}  # of the tree; and of the search, once that is let go
 
-    def batches(self) -> Generator[Batch]:
-        query = self.plan.query
+    def _engine(self) -> TreeSearch | GraphSearch:
+        """Raises SearchStopped if there is no time to prepare it."""
         tree = self.threads.tree(self.plan, self.deadline)
         if tree is None:
-            return
+            raise SearchStopped
+        search = TreeSearch(
+            tree, self.objective, self.plan.query.branches, seconds=stopwatch.left(self.deadline),
+            threshold=self.threshold, visitor=self.threads.visitor, effort=self.effort,
+        )  # fmt: skip
+        self._counters = tree.counters
+        return search
+
+    def batches(self) -> Generator[Batch]:
         try:
-            search = self.search = TreeSearch(
-                tree, self.objective, query.branches, seconds=stopwatch.left(self.deadline),
-                threshold=self.threshold, visitor=self.threads.visitor,
-            )  # fmt: skip
+            search = self.search = self._engine()
         except SearchStopped:
             return
-        helpers, self._counters = Helpers(search), tree.counters
+        helpers = Helpers(search)
         try:
-            helpers.start(query.threads - 1)
+            helpers.start(self.plan.query.threads - 1)
             while (batch := search.next_batch()) is not None:
                 self.progress = search.progress
                 yield batch
@@ -99,7 +108,7 @@ class ThreadSearch(Search):
 class Helpers:
     """The other threads of a search."""
 
-    def __init__(self, search: TreeSearch) -> None:
+    def __init__(self, search: TreeSearch | GraphSearch) -> None:
         self.search = search
         self.threads: list[threading.Thread] = []
         self.errors: list[BaseException] = []
