@@ -29,6 +29,8 @@ def first_runs() -> str:
     for name, flags in [
         ("bpi12", ""),
         ("bpi12_dwell", ""),
+        ("sepsis", ""),
+        ("sepsis_dwell", ""),
         ("bpi12_dwell", "--summary 8"),
         ("hdfs", "--summary 8"),
     ]:

@@ -124,8 +124,8 @@ def generated_file(*shape: float) -> Path:
     return path
 
 
-def log_file(name: str) -> tuple[Path, str]:
-    """A log as an SPMF file, so that reading it costs little. NAME_dwell has dwell times."""
+def log_table(name: str) -> tuple[Path, list[str], str]:
+    """A log, the flags that read it, and its label. NAME_dwell has dwell times."""
     log, _, dwell = name.partition("_")
     flags, shape = EVENT_LOGS[log]
     table, label = real_file(f"{log}.csv.gz"), name
@@ -136,9 +136,14 @@ def log_file(name: str) -> tuple[Path, str]:
             subprocess.run(
                 [sys.executable, "-m", "bench.process", table, *map(str, shape)], check=True
             )
+    return table, shlex.split(flags) + ["--dwell"] * bool(dwell), label
+
+
+def log_file(name: str) -> tuple[Path, str]:
+    """A log as an SPMF file, so that reading it costs little."""
+    table, words, label = log_table(name)
     path = RESULTS / f"{label.replace(' ', '-')}.txt"
     if not path.exists():
-        words = shlex.split(flags) + ["--dwell"] * bool(dwell)
         subprocess.run(
             [*SUMU, "convert", table, *words, "-o", path], check=True, capture_output=True
         )
