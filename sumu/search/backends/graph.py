@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from sumu.search.plan import Plan
 
 # A search stops if its states need more than both of these, or than a share of the free memory.
-MOST_BYTES = 600 << 20
+MOST_BYTES = 1500 << 20
 MOST_BYTES_FOR_EACH_EVENT = 2500
 SHARE_OF_FREE = 0.5
 
