@@ -81,8 +81,8 @@ cdef inline int means_reach(Worker* w, const int16_t* bounds, size_t width, inde
     cdef index_t counts[<int>BLOCK]
     cdef float sums[<int>BLOCK]
     cdef index_t entries = w.links.entries, minsup = w.objective.minsup
-    cdef double need = needed_worth(&w.objective) * COARSE, up = 1 + FLOAT_TERM * (entries
-                                                                                   + 2), mean
+    cdef double need = needed_worth(&w.objective) * COARSE, mean
+    cdef double up = 1 + FLOAT_TERM * (entries + 2)  # makes up for the rounding of a sum of floats
     cdef int k, passed = 0, open = 0
     memset(floors, 0, sizeof(floors))
     count_above(w.graph.avx2, supports, sums, bounds, width, w.copies, entries, floors)
@@ -103,8 +103,8 @@ cdef inline int means_reach(Worker* w, const int16_t* bounds, size_t width, inde
             if counts[k] >= minsup:
                 passed, open = passed | 1 << k, open ^ 1 << k
                 continue
-            mean = (need * minsup - sums[k] * up - <double>counts[k] * floors[k]) / (minsup
-                                                                                     - counts[k])
+            mean = need * minsup - sums[k] * up - <double>counts[k] * floors[k]
+            mean /= minsup - counts[k]
             if mean > floors[k] - 1:  # each of the others is below the floor
                 open ^= 1 << k
             floors[k] = <int32_t>max(min(ceil(mean), floors[k]), 0.0)

@@ -111,8 +111,8 @@ cdef class GraphSearch:
         graph.avx2 = plan.kernel == "avx2" and has_avx2()
         graph.by_length = plan.uses("lengths") and (log.log.unevenness < GRAPH_UNEVEN
                                                     or "lengths" in plan.switches)
-        graph.min_length, graph.leaders.k = min(query.min_length or 1, NO_LIMIT), min(objective.k,
-                                                                                      1 << 62)
+        graph.min_length = min(query.min_length or 1, NO_LIMIT)
+        graph.leaders.k = min(objective.k, 1 << 62)
         graph.condensing = MAXIMAL if query.maximal else CLOSED if query.closed else ALL
         read_objective(&graph.objective, objective, &log.store.data)
         raise_threshold(&graph.objective, Rank(threshold[0], 0))

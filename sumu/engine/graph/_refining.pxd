@@ -89,16 +89,15 @@ cdef inline bint can_reach_target(const Worker* w, const Links* links,
     cdef Remainder remainder
     cdef Py_ssize_t e, i
     cdef int32_t beyond
-    cdef int64_t best, by_rate
+    cdef int64_t best, by_rate, rest
     cdef double terms = 0
     for e in range(links.entries):
         beyond, best = log.remainder[last_cells(w)[e]].later, 0
         by_rate = <int64_t>steps * log.rate[links.row[e]]
         for i in range(links.first[e], links.first[e + 1]):
             remainder = log.remainder[links.cell[i]]
-            best = max(best, links.value[i] + min(<int64_t>min(remainder.rest, remainder.later
-                                                               - beyond),
-                                                  by_rate + remainder.excess))
+            rest = min(remainder.rest, remainder.later - beyond)
+            best = max(best, links.value[i] + min(rest, by_rate + remainder.excess))
         terms += term_of(w.graph.weighting[links.row[e]], best * (1.0 / FINE))
     return as_worth(w, terms, w.target.support) >= needed_worth(&w.objective)
 
@@ -121,8 +120,8 @@ cdef inline int add_envelope(Worker* w, size_t number) except -1 nogil:
         if i >= 0:
             if r.envelopes[vertex.edges[i] >> 1].links == 0:
                 continue
-            parent, step = links_at(w, vertex.edges[i] >> 1), step_of(log, vertex.item,
-                                                                      vertex.edges[i] & 1)
+            parent = links_at(w, vertex.edges[i] >> 1)
+            step = step_of(log, vertex.item, vertex.edges[i] & 1)
             count = step_links(w.graph.avx2, child.first, child.cell, child.value, &parent,
                                w.holders, entries, &step, False)
             w.watch.effort += 2 * entries + count // 2
