@@ -151,7 +151,7 @@ RIGHT = {
     "one column named": (
         "sequence,time,item,s\n1,2,b,x\n1,1,a,x\n", {"item": "item,s"}, [[{"a/x": 1}, {"b/x": 1}]],
     ),
-    "where among": (LOG, VALUED | {"where": "state=open,lost"}, [[{"a": 9}]]),
+    "where among": (LOG, VALUED | {"where": "n=9,100"}, [[{"a": 9}, {"b": 100}]]),
     "where not": (LOG, VALUED | {"where": "what != a"}, [[{"b": 100}]]),
     "where numbers": (LOG, VALUED | {"where": "n>=10"}, [[{"a": 10}, {"b": 100}]]),
     "where dates": (LOG, VALUED | {"where": ["when<2025-02-01", "state=done"]}, [[{"a": 10}]]),

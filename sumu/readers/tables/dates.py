@@ -101,6 +101,13 @@ def _period_start(text: str) -> date | None:
     return None
 
 
+def names_a_day(text: str) -> bool:
+    """Whether a date without a clock is one day, and not a week, a month or longer."""
+    text = text.strip().lower()
+    is_week_day = re.fullmatch(r"\d{4}-?w\d\d-?[1-7]", text) is not None
+    return is_week_day or (len(re.findall(r"\d+|[^\W\d_]+", text)) > 2 and not _period_start(text))
+
+
 def full_year(year: str) -> int:
     return int(year) + (0 if len(year) == 4 else 2000 if int(year) < 69 else 1900)
 
