@@ -45,10 +45,11 @@ class Header(NamedTuple):
 
 def delimited_sheet(written: bytes, source: str, recipe: Recipe, options: FileOptions) -> Sheet:
     """`written` is UTF-8."""
+    written = written.replace(b"\n\xef\xbb\xbf", b"\n")  # joined files keep their byte order marks
     data, delimiters = with_newlines(written), _delimiters(options.delimiter)
     _check_width(data, source, delimiters)
     headers = list(_possible_headers(data, delimiters, not options.no_quotes))
-    if not headers:
+    if not any(header.cells for header in headers):
         raise InputError(f"{source} holds no table")
     header = _header(data, headers, recipe, source)
     sample = [h.cells for h in headers if h.delimiter == header.delimiter and h.row > header.row]

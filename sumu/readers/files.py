@@ -31,8 +31,10 @@ MAGIC = {
     b"\xff\xff\xff\xff": "arrow",
     b"\xd0\xcf\x11\xe0": "xlsx",
 }
-SUFFIXES = {".csv": "csv", ".tsv": "csv", ".json": "json", ".jsonl": "json", ".xes": "xes"}
-TEXT_PART = r"(?i).*\.(part|[ct]sv|jsonl?)(\.(gz|bz2|xz|zst))?"
+SUFFIXES = {".csv": "csv", ".tsv": "csv", ".xes": "xes"}
+SUFFIXES |= dict.fromkeys((".json", ".jsonl", ".ndjson"), "json")
+TEXT_PART = r"(?i).*\.(part|[ct]sv|jsonl?|ndjson)(\.(gz|bz2|xz|zst))?"
+EMPTY_PARTS = (b"", b"[]", b'""')  # what programs write for a partition without rows
 FOR_ANY_FILE = {
     "format",
     "encoding",
@@ -57,6 +59,8 @@ def read_file(file: File | Sequence[File], options: FileOptions) -> Events:
             tables.add(os.fspath(one), "parquet")
             continue
         with Source(one) as source:  # type: ignore[arg-type]
+            if len(files) > 1 and source.head.strip() in EMPTY_PARTS and len(source.head) < 16:
+                continue
             format = given or _guess(source, bool(for_tables))
             if format in (None, "spmf", "cspade", "lines") and (
                 unused := for_tables - ({"split", "na"} if format == "lines" else set())
@@ -183,7 +187,7 @@ class _Tables:
         from sumu.readers.tables.sheet import stacked
 
         if self.recipe is None:
-            raise InputError("the list of files is empty")
+            raise InputError("the list of files is empty, or all of them are")
         return events_of(stacked(self.sheets), self.recipe)
 
     def _sheet(self, source: Source | str, format: str, recipe: Recipe) -> Sheet:

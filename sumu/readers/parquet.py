@@ -16,8 +16,8 @@ from sumu.base import limits
 from sumu.base.errors import InputError
 from sumu.base.resources import address_space_left
 from sumu.readers.source import Source, part_order, visible
-from sumu.readers.tables.arrow import arrow_sheet
-from sumu.readers.tables.cells import arrow_array, arrow_reader, as_numpy, text_array
+from sumu.readers.tables.arrow import arrow_sheet, pandas_index
+from sumu.readers.tables.cells import TEXT, arrow_array, arrow_reader, as_numpy, text_array
 from sumu.readers.tables.sheet import Sheet, explained
 
 if TYPE_CHECKING:
@@ -91,9 +91,8 @@ def directory_sheet(directory: str) -> Sheet:
             schemas[path] = _schema(source)
             with opened_parquet(source) as file:
                 sizes[path] = file.metadata.num_rows
-    files = [file for file in files if sizes[file[0]]] or files[
-        :1
-    ]  # an empty one has no true types
+    # An empty file has no true types.
+    files = [file for file in files if sizes[file[0]]] or files[:1]
     fields = {own.name: own for path, _ in files for own in schemas[path]}
     for _, keys in files:
         fields |= {key: pa.field(key, pa.large_string()) for key in keys if key not in fields}
@@ -115,6 +114,8 @@ def directory_sheet(directory: str) -> Sheet:
                         table[name].type.unit, getattr(fields[name].type, "tz", None) or "UTC"
                     )
                     columns[name] = table[name].cast(kind)
+                if table[name].null_count == table.num_rows > 0 and _is_plain(table[name].type):
+                    columns[name] = pa.nulls(table.num_rows)  # its writer had to guess a type
             columns = columns or {"": zeros}
             about = {name: getattr(fields.get(name), "metadata", None) for name in columns}
             schema = pa.schema(pa.field(n, c.type, metadata=about[n]) for n, c in columns.items())
@@ -123,8 +124,13 @@ def directory_sheet(directory: str) -> Sheet:
             return pa.concat_tables(tables, promote_options="permissive")
 
     sheet = arrow_sheet(directory, list(fields.values()), read, 1)
-    sheet.index = [name for name in fields if name.startswith("__index_level_")]
+    noted = {name for schema in schemas.values() for name in pandas_index(schema)[0]}
+    sheet.index = [name for name in fields if name in noted or name.startswith("__index_level_")]
     return sheet
+
+
+def _is_plain(kind: Any) -> bool:
+    return any(is_kind(kind) for is_kind in (pa.types.is_floating, pa.types.is_string, TEXT.equals))
 
 
 def _partitions(directory: str) -> list[tuple[str, dict[str, str]]]:

@@ -83,7 +83,7 @@ def _with_periods(table: Any, name: str) -> Any:
     return pc.if_else(column.is_valid(), seconds, column).cast(pa.timestamp("s"))
 
 
-def _pandas_index(schema: Any) -> tuple[list[str], dict[str, range]]:
+def pandas_index(schema: Any) -> tuple[list[str], dict[str, range]]:
     """The columns that hold a frame's index; and a named one that is only noted, as a range."""
     with suppress(ValueError, TypeError, KeyError, AttributeError):
         levels = json.loads(schema.metadata[b"pandas"])["index_columns"]
@@ -100,7 +100,7 @@ def arrow_sheet(
     source: str, schema: Any, read: Callable[[list[str]], Any], first_row: int
 ) -> Sheet:
     """`read` gives a table with the columns of those names."""
-    (index, ranges), stored = _pandas_index(schema), list(fields_of(schema))
+    (index, ranges), stored = pandas_index(schema), list(fields_of(schema))
     paths = stored + [(name,) for name in ranges]
 
     def fetch(indices: list[int]) -> list[Cells]:

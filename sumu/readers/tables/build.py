@@ -84,7 +84,7 @@ class Table:
             else []
         )
         mark = recipe.decimal or shared_mark([*numbers.values(), *filter(None, numeric)])
-        self.times = read_times(clocks, recipe, mark) if clocks else None
+        self.mark, self.times = mark, read_times(clocks, recipe, mark) if clocks else None
         self.amounts = {role: own.read(mark)[own.column.indices] for role, own in numbers.items()}
 
     def _columns(self, role: str, purpose: str) -> list[Column]:
@@ -301,7 +301,9 @@ class Table:
 
     def _counts(self, events: Events, rows: Array) -> Floats:
         (column,) = self._columns("count", "amount")
-        values = Numbers(column).read(self.recipe.decimal)
+        numbers = Numbers(column)
+        mark = self.mark if self.mark in numbers.marks else self.recipe.decimal
+        values = numbers.read(mark)
         odd = ~np.isnan(values) & ((values < 0) | (values != np.floor(values)))
         if odd.any():
             column.fail(odd, "is no count: that is a whole number, and not negative")

@@ -61,11 +61,20 @@ def is_list(value: object) -> bool:
     return isinstance(value, list | tuple | set | frozenset | np.ndarray)
 
 
+def widened(cells: Any) -> Any:
+    """Text or bytes in the one type that all of Arrow's kernels take, and that holds over 2 GiB."""
+    kind = str(cells.type)
+    if kind in ("string", "string_view", "binary", "binary_view"):
+        return cells.cast(TEXT if "string" in kind else pa.large_binary())
+    return cells
+
+
 def taken(cells: Cells, rows: Array) -> Cells:
     if isinstance(cells, list):
         return [cells[row] for row in rows.tolist()]
-    if str(cells.type).endswith("_view"):  # which Arrow cannot take from
-        cells = cells.cast(TEXT if "string" in str(cells.type) else pa.large_binary())
+    cells = widened(cells)
+    if "_view" in str(cells.type):  # within a list; Arrow cannot take from views
+        return taken(python_values(cells), rows)
     if pa.types.is_run_end_encoded(cells.type):
         cells = pc.run_end_decode(cells)
     return cells.take(arrow_array(rows))

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sumu.base.errors import InputError
-from sumu.readers.tables.cells import TEXT, as_numpy, id_text, is_list, text_array, uniform
+from sumu.readers.tables.cells import TEXT, as_numpy, id_text, is_list, text_array, uniform, widened
 from sumu.readers.tables.sheet import explained
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ class Column:
             kind = array.type
             if pa.types.is_floating(kind) and kind != pa.float64():
                 array = array.cast(pa.float32()).cast(TEXT).cast(pa.float64())  # 0.1f means 0.1
-            elif pa.types.is_null(kind) or pa.types.is_boolean(kind) or _is_text(kind):
+            elif pa.types.is_null(kind) or pa.types.is_boolean(kind):
                 array = array.cast(TEXT)
             elif pa.types.is_decimal(kind) and kind.bit_width < 128:
                 array = array.cast(pa.decimal128(kind.precision, kind.scale))
@@ -61,9 +61,12 @@ class Column:
                 row = next(i for i, c in enumerate(cells) if is_list(c) or isinstance(c, dict))
                 raise InputError(f"{self.place(row)}: {cells[row]!r:.60} is not a single value")
             return uniform(cells, purpose)
-        array = cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
+        array = widened(cells)
+        array = array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
         if pa.types.is_run_end_encoded(array.type):
-            array = pc.run_end_decode(array)
+            array = widened(pc.run_end_decode(array))
+        if pa.types.is_interval(array.type):
+            return self._durations(array.to_pylist())
         if pa.types.is_dictionary(array.type):
             self.categories = as_numpy(array.indices) if array.type.ordered else None
             return self._single(array.dictionary, purpose).take(array.indices)
@@ -74,9 +77,15 @@ class Column:
             return uniform(array.to_pylist(), purpose)
         if pa.types.is_nested(array.type):
             raise InputError(f"{self.title} holds {array.type}, not single values")
-        if str(array.type).endswith("_view"):
-            return array.cast(TEXT if _is_text(array.type) else pa.large_binary())
         return array
+
+    def _durations(self, intervals: list[Any]) -> Any:
+        """Intervals are how databases give the difference of two times."""
+        for row, interval in enumerate(intervals):
+            if interval is not None and interval.months:
+                raise InputError(f"{self.place(row)}: an interval in months has no fixed length")
+        ticks = [own and own.days * 86_400 * 10**9 + own.nanoseconds for own in intervals]
+        return pa.array(ticks, pa.duration("ns"))
 
     def place(self, cell: int) -> str:
         return self.sheet.place(cell if self.rows is None else int(self.rows[cell]), self.name)
@@ -99,7 +108,3 @@ class Column:
 
     def fail(self, values: Array, cause: str) -> NoReturn:
         raise InputError(self.about(values, cause))
-
-
-def _is_text(kind: Any) -> bool:
-    return bool(pa.types.is_string(kind) or kind == TEXT or pa.types.is_string_view(kind))

@@ -76,8 +76,9 @@ def locate(sheet: Sheet, recipe: Recipe) -> dict[str, list[int]]:
         if found.keys() & set(AMOUNTS) or recipe.dwell or recipe.utility_table is not None:
             del defaults["utility"]
     for role, name in defaults.items():
-        if role not in found and len(_indices(header, name)) == 1:
-            found[role] = _indices(header, name)
+        own = _indices(header, name)
+        if role not in found and len(own) == 1 and (role != "sequence" or own != named.get("item")):
+            found[role] = own
     if recipe.wide:
         taken = {index for indices in found.values() for index in indices}
         steps = (i for i in _step_columns(sheet, recipe) if i not in taken)

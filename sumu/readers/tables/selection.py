@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from sumu.base.errors import InputError
-from sumu.readers.tables.cells import taken, unlisted
+from sumu.readers.tables.cells import is_list, is_listed, python_values, taken, unlisted
 from sumu.readers.tables.header import locate
 from sumu.readers.tables.recipe import AMOUNTS
 from sumu.readers.tables.rows import data_rows
@@ -48,6 +48,12 @@ class Selection:
             self._take(np.flatnonzero(passing(self.sheet, tests, self._columns, recipe)))
         self.rows_kept = len(self.lines)
         beside = [i for role in (*AMOUNTS, "time") for i in indices.get(role, ())]
+        if (
+            recipe.steps is not None
+            and beside
+            and not is_listed(self._columns[indices["item"][-1]])
+        ):
+            self._cut_into_lists(indices["item"][-1], beside, recipe.steps)
         self.is_unlisted = not recipe.wide and self._unlist(indices["item"][-1], beside)
         self.cells = {
             role: [
@@ -62,6 +68,29 @@ class Selection:
             for i, cells in self._columns.items()
         }
         self.sheet, self.lines = self.sheet.of_rows(rows), self.lines[rows]
+
+    def _cut_into_lists(self, item: int, beside: list[int], mark: str) -> None:
+        """Cells of times or amounts may list one for each step of the path beside them. A mark
+        that a number or a date can hold must show that by fitting paths of different lengths."""
+
+        def pieces(cells: Cells) -> list[Any]:
+            return [
+                cell.split(mark.strip() or None) if isinstance(cell, str) else cell
+                for cell in python_values(cells)
+            ]
+
+        def sizes(index: int) -> list[int]:
+            return [len(own) if is_list(own) else 1 for own in pieces(self._columns[index][:1000])]
+
+        own, is_doubtful = sizes(item), mark.strip() in ("", ",", ".", "-", "/", ":")
+        if len(set(own)) > is_doubtful and max(own) > 1 + is_doubtful:
+            fitting = [
+                index
+                for index in beside
+                if (sizes(index) == own if is_doubtful else max(sizes(index)) > 1)
+            ]
+            for index in (*fitting, item) if fitting else ():
+                self._columns[index] = pieces(self._columns[index])
 
     def _unlist(self, item: int, beside: list[int]) -> bool:
         """Lists of amounts or times that go with a list of items give a row for each element."""
