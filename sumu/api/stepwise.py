@@ -57,10 +57,7 @@ def score(
     from sumu.search.measuring import Measurer
 
     batch, vocabulary = in_codes_of(checked_database(db), patterns)
-    for item in vocabulary.labels[len(db._vocabulary) :]:
-        if re.search(r"[<>(){}\[\]]|=>", str(item)):  # a pattern in another notation, it seems
-            warn(f"the item {db._vocabulary.absence(item)}. Write a pattern as {{a, b}} -> {{c}}")
-            break
+    _warn_of_another_notation(db, vocabulary.labels[len(db._vocabulary) :])
     limits = limits_of(db, options)
     columns = Measurer(db, limits, measures_of(db, options.measures)).columns(batch, math.inf)
     Cautions(db, limits, vocabulary.labels).look_at(Chunk(batch, columns))
@@ -104,6 +101,13 @@ def _plain(time: Any) -> Any:
     return time if time.dtype.kind == "M" else time.item()
 
 
+def _warn_of_another_notation(db: SequenceDatabase, items: Iterable[Item]) -> None:
+    for item in items:
+        if db._vocabulary.code_of(item) is None and re.search(r"[<>(){}\[\]→]", str(item)):
+            warn(f"the item {db._vocabulary.absence(item)}. Write a pattern as {{a, b}} -> {{c}}")
+            return
+
+
 class Node:
     """A pattern with its UOL-Chain and UO-Table, on the whole database with nothing pruned.
 
@@ -117,6 +121,7 @@ class Node:
         self._db, pattern = checked_database(db), options.pattern
         self._cursor = Cursor(db._index, limits_of(db, options))
         itemsets = [] if pattern is None else itemsets_of(pattern)
+        _warn_of_another_notation(db, (item for items in itemsets for item in items))
         for step in db._vocabulary.encode(itemsets):
             self._cursor = self._cursor.extend(step)
         self._itemsets = tuple(

@@ -50,9 +50,9 @@ def duration_ticks(name: str, value: Duration, clock: Clock | str | None, up: bo
     clock = need_clock(name, clock)
     if has_unit and not clock.dated:
         raise OptionError(
-            f"{name} is {value}, but the times are numbers: give a plain number on their scale, "
-            f"such as {float(amount):.15g} if they count seconds. If they are dates, say so "
-            "with --date-order or --period"
+            f"{name} is {value}, but the times are numbers: give a plain number in their own "
+            "unit. If they are dates, or seconds or milliseconds since 1970, say so with "
+            "--date-order or --period"
         )
     if clock.dated and not has_unit:
         raise OptionError(

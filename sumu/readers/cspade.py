@@ -31,6 +31,13 @@ def starts_with_row(block: bytes) -> bool:
     )
 
 
+def looks_like_ratings(events: Events) -> bool:
+    """Rows of a user, an item, the rating 1 and a time also fit this format. Their items would all
+    be seconds since 1970, each in an itemset of its own."""
+    is_single = len(events.items) == len(events.itemset_offsets) - 1
+    return is_single and events.names is None and min(events.items, default=0) >= 10**8
+
+
 def read_cspade(
     blocks: Iterable[bytes], name: str, units: dict[str, float] | None
 ) -> tuple[Events, bool]:

@@ -134,7 +134,12 @@ def _read_sequences(source: Source, format: str | None, options: FileOptions) ->
     events.origin = {"source": source.name, "value": "given" if has_utilities else "count"}
     if len(events) == 0:
         raise InputError(f"{source.name} holds no sequences")
-    if not (has_utilities or options.dwell):
+    if is_cspade and format is None and cspade.looks_like_ratings(events):
+        warn(
+            f"{source.name} was read as cSPADE rows, but its last field looks like a time; if it "
+            "is a table, add --no-header --sequence 1 --item 2 --time 4; if not, --format cspade"
+        )
+    elif not (has_utilities or options.dwell):
         warn(f"{source.name} has no utilities, so each item counts 1")
     if options._given(["session_gap", "dwell", "outcome", "collapse"]):
         from sumu.readers.shaping import apply_cuts, apply_times

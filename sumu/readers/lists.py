@@ -67,14 +67,7 @@ def _events(itemset: Any) -> Iterable[tuple[Any, Any]]:
     if not _is_list(itemset):
         return [(itemset, 1)]
     is_pair = isinstance(itemset, tuple) and len(itemset) == 2
-    if is_pair and (
-        isinstance(itemset[1], int | float)
-        or (
-            isinstance(itemset[0], str)
-            and hasattr(itemset[1], "__float__")
-            and not isinstance(itemset[1], str)
-        )
-    ):
+    if is_pair and hasattr(itemset[1], "__float__") and not isinstance(itemset[1], str):
         first, second = itemset
         raise InputError(
             f"{itemset!r:.60} could be an item and its utility or two items; "

@@ -190,6 +190,7 @@ SHEETS = book(one=[("who", "what"), (1, "a")], two=[("who", "what"), (1, "b")])
 SWAPPED = book(
     s=[("who", "when", "what"), (1, dt.datetime(2025, 5, 1), "a"), (1, "13/01/2025", "b")]
 )
+PATHS = [(a, b, c) for a in "abc" for b in "abc" for c in "abc"]
 # What is read, how, what the warning says, and what its flags then give.
 WARNED = {
     "a second sheet": (SHEETS, WHO, "--sheet '\\*'", [AB]),
@@ -197,6 +198,27 @@ WARNED = {
         xes(*((a, t, "") for a in "ab" for t in ("START", "COMPLETE"))), {}, r"--where \S+", [AB],
     ),
     "no customer": ("who,what\n1,a\nNA,x\n1,b\nNA,y\n", WHO, "--na NA", [AB]),
+    "in no session": ("who,what\n7,a\n-1,x\n7,b\n-1,y\n", WHO, "--na=-1", None),
+    "starts and ends under another heading": (
+        "who,what,status\n1,a,Start\n1,a,End\n1,b,Start\n1,b,End\n", WHO, r"--where \S+", [AB],
+    ),
+    "paths with spaces": (
+        "who,what\n" + "".join(f"{n},{' '.join(path)}\n" for n, path in enumerate(PATHS)), WHO,
+        "--steps ' '", [[{step: 1} for step in path] for path in PATHS],
+    ),
+    "nested lists as text": (
+        "who,what\n1,\"[['a', 'b'], ['c']]\"\n", WHO | {"steps": ","}, "brackets were left", None,
+    ),
+    "braces in lines": ("<{3, 14}{9}>\n<{3}{9, 14}>\n", {"format": "lines"}, "brackets", None),
+    "lines that start with an id": (
+        "".join(f"{n} {n % 3} {n % 2}\n" for n in range(30)), {"format": "lines"}, "its id", None,
+    ),
+    "one-hot baskets": ("tea,jam,egg\n1,0,0\n0,1,1\n", {"wide": True}, "one-hot", None),
+    "the total of a counted path": (
+        "what,n,sum\na>b,200,810\nb>a,3,12\nb,40,157\na,1,4\n",
+        {"item": "what", "steps": ">", "count": "n", "utility": "sum"}, "their total", None,
+    ),
+    "ratings": ("4\t310\t1\t1736942400\n4\t122\t1\t1736943000\n", {}, "--time 4", None),
     "padding": ("s1,s2,s3\na,b,NA\n", {"wide": True}, "--na NA", [AB]),
     "covariates": ("age,m1,m2,m3\n30,a,b,\n", {"wide": True}, r"--wide-columns \S+", [AB]),
     "flat lists": (
@@ -247,6 +269,49 @@ WARNED = {
         "who,what\n1,x\n2,a\n", WHO | {"outcome": "x"}, "1 sequence with nothing before", None,
     ),
 }  # fmt: skip
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("who,what\n-1,a\n-1,b\n-2,a\n", WHO),
+        ("who,what\n" + "".join(f"1,2025-0{m}-1{d}\n" for m in "12345" for d in range(9)), WHO),
+        ("m1,m2,m3\n1,0,0\n0,1,1\n", {"wide": True}),
+        (
+            "what,n,each\na>b,200,4\nb>a,3,12\nb,40,1\na,1,4\n",
+            {"item": "what", "steps": ">", "count": "n", "utility": "each"},
+        ),
+    ],
+    ids=["negative ids", "codes with hyphens", "months of 0 and 1", "an amount for each copy"],
+)
+def test_what_only_resembles_an_oddity_gets_no_warning(content, options):
+    assert len(read(content, **options)) > 0
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "form", "seconds"),
+    [
+        ("2025-03", "2025-04", "%Y-%W", 7 * 86400),
+        ("2025-00", "2025-01", "%Y-%U", 7 * 86400),
+        ("2020-53", "2021-01", "%Y-%V", 7 * 86400),
+        (5, 130, "%H%M", 85 * 60),
+        (1112025, 10112025, "%d%m%Y", 9 * 86400),
+    ],
+)
+def test_weeks_and_lost_zeros_in_a_time_format(first, second, form, seconds):
+    db = read(times(first, second), **WHEN, time_format=form, dwell=True)
+    assert as_lists(db) == [[{"a": seconds}, {"b": 0}]]
+
+
+def test_a_pair_of_numpy_integers_is_as_doubtful_as_one_of_python():
+    with pytest.raises(sumu.InputError, match="an item and its utility or two items"):
+        sumu.SequenceDatabase.from_lists([[(np.int64(7), np.int64(2))]])
+
+
+def test_a_pattern_in_another_notation_is_not_matched_in_silence():
+    with pytest.warns(sumu.DataWarning, match="Write a pattern as"):
+        assert sumu.matches(sumu.SequenceDatabase.from_lists([["a", "b"]]), "a => b") == []
 
 
 @pytest.mark.parametrize("rows", ["a>b,5\na,3\nTotal,8\n", "Grand total,8\na>b,5\na,3\n"])

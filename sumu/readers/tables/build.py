@@ -141,7 +141,14 @@ class Table:
         if "group" in self.cells:
             events.groups = self._groups(events, rows)
         if "count" in self.cells:
-            apply_counts(events, self._counts(events, rows))
+            counts = self._counts(events, rows)
+            if "utility" in self.numbers:
+                starts = events.itemset_offsets[events.sequence_offsets[:-1]]
+                title = self.numbers["utility"].column.title
+                totals = np.add.reduceat(events.utilities, starts)
+                for message in oddities.in_counted_amounts(title, totals, counts):
+                    warn(message)
+            apply_counts(events, counts)
             if len(events) == 0:
                 raise InputError(f"{self.sheet.source} has no sequence whose count is above 0")
         apply_cuts(events, recipe)
@@ -174,6 +181,8 @@ class Table:
         else:
             yield from oddities.in_items(title, items, recipe)
         yield from oddities.in_lifecycle(self.whole, recipe)
+        if recipe.wide:
+            yield from oddities.in_indicators(self.whole, self.selection.indices["item"], items)
         if recipe.wide and recipe.wide_columns is None:
             yield from oddities.in_wide_header(self.whole, self.selection.indices["item"])
         for own in self.numbers.values():

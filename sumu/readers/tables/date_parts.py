@@ -84,14 +84,30 @@ def _named_day(named: dict[str, str]) -> date:
     raise ValueError
 
 
+def _completed(form: str, lacks_year: bool) -> tuple[str, str]:
+    """A format with the parts that strptime needs, and the text to add for them. Without a day of
+    the week it would ignore a week, so that gets its first day."""
+    whole, added = (f"{form} %Y", " 1972") if lacks_year else (form, "")
+    if (week := re.search("%[UWV]", form)) and not re.search("%[aAuwdjcx]", form):
+        whole, added = f"{whole} %u", f"{added} {7 if week[0] == '%U' else 1}"
+    return whole.replace("%Y", "%G") if "%V" in form else whole, added
+
+
+def _with_first_zeros(text: str, form: str) -> str:
+    """A time that was kept as a number has lost them: 130 is 01:30, not 13:00."""
+    if not (text.isdigit() and re.fullmatch("%[dmyHI](%[dmyYHIMS])+", form)):
+        return text
+    width = len(form) + 2 * form.count("%Y")
+    return text.zfill(width) if form[1] == "H" or len(text) == width - 1 else text
+
+
 def by_format(texts: list[str], form: str, about: About) -> list[str]:
     """Dates without a year get 1970, or 1972 if one is a 29 February."""
     lacks_year, times = not re.search("%[yYGcx]", form), []
+    whole_form, added = _completed(form, lacks_year)
     for number, text in enumerate(texts):
         try:
-            times.append(
-                datetime.strptime(f"{text} 1972" if lacks_year else text, form + " %Y" * lacks_year)
-            )
+            times.append(datetime.strptime(_with_first_zeros(text, form) + added, whole_form))
         except (ValueError, re.error) as error:
             if "directive" in str(error) or isinstance(error, re.error):
                 raise InputError(f"--time-format {form!r} is not a format of strptime") from None

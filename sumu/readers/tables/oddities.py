@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from sumu.readers.tables.sheet import Sheet
 
 LIFECYCLE = "lifecycle:transition"
+ENDS = ("complete", "completed", "end", "ended", "finish", "finished", "stop")  # after a "start"
 # How programs write that there is no value. The last are TraMineR's.
 NO_VALUE = (
     "NA",
@@ -59,13 +60,15 @@ WAS_FLOAT = (
     "is also there without .0, and the two were read as different sequences; if they are one, "
     "export the column as integers"
 )
+NAME_MARKS = (" - ", " ", "-", "/")  # they part the steps of a path, but also occur in names
 LISTS_TO_TELL = 20  # with fewer distinct cells, names cannot be told from lists
 LEAST_REPEATS = 3  # of an amount on all rows of an itemset or sequence, to be more than chance
 SAME_MONEY = {"€": "EUR", "£": "GBP", "₹": "INR", "US$": "$", "USD": "$", "JPY": "¥", "円": "¥"}
 
 
 def in_sequence_ids(column: Column, places: Array, ids: list[str]) -> Iterator[str]:
-    for text in (text for text in NO_VALUE if text in ids):
+    is_placeholder = "-1" in ids and not any(i[0] == "-" and i != "-1" for i in ids)
+    for text in (text for text in (*NO_VALUE, *["-1"] * is_placeholder) if text in ids):
         is_code = (
             text == "NA"
             and 2 * sum(re.fullmatch("[A-Z]{1,3}", i) is not None for i in ids) > len(ids) + 1
@@ -110,9 +113,13 @@ def in_items(title: str, items: Items, recipe: Recipe) -> Iterator[str]:
                 )
     if items.ids and (rounded := next(filter(ROUNDED.fullmatch, items.ids[-1000:]), None)):
         yield f"{title}: {rounded!r} {WAS_ROUNDED}"
+    some = items.ids[:: len(items.ids) // 1000 + 1]
+    if recipe.split or recipe.steps:
+        yield from _in_pieces(title, some)
+    if items.steps is not None:
+        yield from _in_first_steps(title, items)
     if recipe.split or recipe.steps or recipe.wide:
         return
-    some = items.ids[:: len(items.ids) // 1000 + 1]
     if written_lists(some, ",") and any("," in text for text in some):
         yield (
             f"{title}: each list was read as one item; add --split , if it is an itemset, or "
@@ -121,13 +128,67 @@ def in_items(title: str, items: Items, recipe: Recipe) -> Iterator[str]:
         return
     if len(some) < LISTS_TO_TELL:  # lists are many combinations of few pieces
         return
-    for flag, marks in ("steps", STEP_MARKS), ("split", ITEM_MARKS):
-        mark = separator_in(some, marks)
-        if mark and 2 * len({piece.strip() for text in some for piece in text.split(mark)}) < len(
-            some
-        ):
-            yield f"{title}: each cell was read as one item; if it is a list, add --{flag} {mark!r}"
-            return
+    for flag, marks in ("steps", STEP_MARKS), ("split", ITEM_MARKS), ("steps", NAME_MARKS):
+        if mark := separator_in(some, marks):
+            cells = [[piece.strip() for piece in text.split(mark)] for text in some]
+            is_list = 2 * len({piece for own in cells for piece in own}) < len(some)
+            if is_list and (mark not in NAME_MARKS or _are_paths(cells)):
+                yield (
+                    f"{title}: each cell was read as one item; if it is a list, "
+                    f"add --{flag} {mark!r}"
+                )
+                return
+
+
+def _are_paths(cells: list[list[str]]) -> bool:
+    """A step may come anywhere, while each part of a name or a code has its own place."""
+    firsts, later = {own[0] for own in cells}, {piece for own in cells for piece in own[1:]}
+    return max(map(len, cells)) > 2 and 2 * len(firsts & later) > len(firsts)
+
+
+def _in_pieces(title: str, ids: list[str]) -> Iterator[str]:
+    """Of cells that were cut at a separator."""
+    scraps = [i for i in ids if any(i.count(a) != i.count(b) for a, b in ("[]", "{}", "()"))]
+    if 3 * len(scraps) >= len(ids) > 0:
+        yield (
+            f"{title}: brackets were left in items such as {scraps[0][:60]!r}. Nested lists are "
+            "read from JSON or Parquet; in text, use --steps and --split, without brackets"
+        )
+
+
+def _in_first_steps(title: str, items: Items) -> Iterator[str]:
+    is_first = np.append(True, items.rows[1:] != items.rows[:-1])[: len(items.rows)]
+    if LISTS_TO_TELL <= is_first.sum() <= len(items.ids):  # else they cannot all differ
+        firsts, others = items.places[is_first], items.places[~is_first]
+        is_numbered = all(items.ids[place][-1].isdigit() for place in firsts[:1000])
+        differ = len(np.unique(firsts)) == len(firsts)
+        if is_numbered and differ and 2 * len(np.unique(others)) < len(others):
+            yield (
+                f"{title}: each row starts with another item, which looks like its id; if it is "
+                "one, read the file as a table with --wide, and name that column with --sequence"
+            )
+
+
+def in_indicators(sheet: Sheet, steps: list[int], items: Items) -> Iterator[str]:
+    """Of a wide table. Headings that form a series name times, and any others may name items."""
+    is_series = len(step_range([sheet.header[i] for i in steps])) > len(steps) // 2
+    values = {text.lower() for text in items.ids[:3]}
+    if values in ({"0", "1"}, {"true", "false"}) and not is_series:
+        yield (
+            f"{sheet.source}: its cells are all 0 or 1, and were read as the items. If the "
+            "headings are the items, as in a one-hot table, export a row for each 1"
+        )
+
+
+def in_counted_amounts(title: str, amounts: Floats, counts: Floats) -> Iterator[str]:
+    """Both are by sequence. Totals rise in step with the counts, so their ratio varies less."""
+    known = (amounts > 0) & (counts > 0)
+    amounts, counts = np.log(amounts[known]), np.log(counts[known])
+    if len(counts) > LEAST_REPEATS and 2 * np.std(amounts - counts) < np.std(amounts) > 0.5:
+        yield (
+            f"{title}: each copy of a sequence got the whole amount, so it was multiplied by the "
+            "count; if it is their total, divide it by the count first"
+        )
 
 
 def in_lists(title: str, events: Events) -> Iterator[str]:
@@ -151,14 +212,24 @@ def in_wide_header(sheet: Sheet, steps: list[int]) -> Iterator[str]:
 
 
 def in_lifecycle(sheet: Sheet, recipe: Recipe) -> Iterator[str]:
-    if LIFECYCLE in sheet.header and LIFECYCLE not in recipe.named and not recipe.collapse:
-        cells = sheet.fetch([sheet.header.index(LIFECYCLE)])[0]
-        kinds = {id_text(v).lower(): id_text(v) for v in set(python_values(cells[:100_000]))}
-        if {"start", "complete"} <= kinds.keys():
+    """Under XES's heading it is enough that both occur. Under another, they must be all that the
+    sample has, and about equally common."""
+    for index, name in enumerate(sheet.header[:200]):
+        if recipe.collapse or name.strip() in recipe.named:
+            continue
+        cells = [row[index] for row in sheet.sample if index < len(row)]
+        if name == LIFECYCLE:
+            cells = python_values(sheet.fetch([index])[0][:100_000])
+        kinds = {id_text(cell).strip().lower(): id_text(cell).strip() for cell in set(cells)}
+        start = next((kinds[word] for word in ("start", "started", "begin") if word in kinds), "")
+        end = next((kinds[word] for word in ENDS if word in kinds), None)
+        is_paired = len(kinds) == 2 and abs(2 * cells.count(start) - len(cells)) <= len(cells) // 5
+        if start and end and (name == LIFECYCLE or (is_paired and len(cells) > LEAST_REPEATS)):
             yield (
                 f"{sheet.source}: an activity's start and its end were read as two events, so it "
-                f"seems to repeat; add --where {LIFECYCLE}={kinds['complete']}"
+                f"seems to repeat; add {flag_words('where', f'{name.strip()}={end}')}"
             )
+            return
 
 
 def in_currencies(column: Column, signs: list[str]) -> Iterator[str]:

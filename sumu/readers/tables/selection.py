@@ -48,13 +48,10 @@ class Selection:
             self._take(np.flatnonzero(passing(self.sheet, tests, self._columns, recipe)))
         self.rows_kept = len(self.lines)
         beside = [i for role in (*AMOUNTS, "time") for i in indices.get(role, ())]
-        if (
-            recipe.steps is not None
-            and beside
-            and not is_listed(self._columns[indices["item"][-1]])
-        ):
-            self._cut_into_lists(indices["item"][-1], beside, recipe.steps)
-        self.is_unlisted = not recipe.wide and self._unlist(indices["item"][-1], beside)
+        item = indices["item"][-1]
+        if recipe.steps is not None and beside and not is_listed(self._columns[item]):
+            self._cut_into_lists(item, beside, recipe.steps)
+        self.is_unlisted = not recipe.wide and self._unlist(item, beside)
         self.cells = {
             role: [
                 (sheet.header[i].strip() if i >= 0 else ALL_STEPS, self._columns[i]) for i in own
