@@ -388,6 +388,19 @@ def test_durations(text):
         ),
         ("user,product,qty,total\nx,a,2,10\n", "--sequence user --utility total."),
         ("user,time,page\nx,2025-01-01 10:05,b\n", "--time time"),
+        (",customer,product\n0,7,a\n1,7,b\n", "--item product --sequence customer"),
+        ("transaction_id,user,product\n5,7,a\n5,7,b\n6,7,a\n", "--item product"),
+        (
+            "case:channel,case:concept:name,case:enddate,concept:name,time:timestamp\n"
+            "Desk,c1,2025-03-01,a,2025-01-01\nDesk,c1,2025-03-01,b,2025-01-02\n",
+            "--item concept:name --sequence case:concept:name --time time:timestamp",
+        ),
+        ("user_id,user_pseudo_id,event\n,1,a\n,1,b\n", "--sequence user_pseudo_id"),
+        ("user,page_type,page\n1,x,a\n1,x,b\n", "--item page "),
+        ("user,Date,Time,page\nx,2025-01-06,10:00,a\nx,2025-01-06,10:02,b\n", "--time Date,Time"),
+        ("user,product,category\n7,a,Home > Bath\n7,b,Home > Garden\n", "--item product"),
+        ("id,18,19,20\n301,a,a,b\n302,b,a,a\n", "--wide --sequence id"),
+        ("path,count\na > b,940\nb > a,3\n", "--item path --steps '>' --count count"),
         (
             "id,sex,Jul.93,Aug.93,Sep.93\n1,f,a,b,c\n",
             "--wide --sequence id --wide-columns Jul.93:Sep.93",
@@ -406,6 +419,7 @@ def test_suggested_flags_run(file, text, flags):
     [
         (LOG, WHO | {"where": "state=gone"}, "values there are: 'done', 'open'"),
         (LOG, WHO | {"where": "state"}, "needs a test"),
+        ("1 40\n1 52\n", {"no_header": True, "sequence": "1", "item": "2"}, "--delimiter space"),
         (LOG, WHO | {"where": "stat=open"}, "Did you mean 'state'"),
         (LOG, WHO | {"where": "when<soon"}, "write the date as"),
         (LOG, WHO | {"outcome": "B"}, "did you mean 'b'"),

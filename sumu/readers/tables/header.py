@@ -36,6 +36,8 @@ def header_row(rows: Sequence[Sequence[str]], recipe: Recipe, source: str) -> in
     if recipe.wide and not fits[best][0]:  # a row of steps may well be longer, or fuller
         usual = sorted(filled for _, filled in fits[best:])[len(fits[best:]) // 2]
         return next(i for i, (_, n) in enumerate(fits) if n >= max(usual - 1, 2) or i == best)
+    if best and not fits[best][0] and fits[best - 1][1] == fits[best][1] - 1 > 1:
+        best -= not rows[best - 1][0].strip()  # an index that was saved with a frame has no heading
     if (
         best
         and fits[0][1] == fits[best][1]

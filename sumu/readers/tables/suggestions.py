@@ -21,17 +21,23 @@ USUAL_NAMES = {
     "utility": (r"total|revenue", r"amount|value|utility|profit"),
     "quantity": (r"quantity|qty",),
     "price": (r"price",),
-    "time": (r"date|stamp|^ts$|when|^day$|_at$|^time$", r"time"),
+    "time": (r"stamp", r"date|^ts$|when|^day$|\bat$|^time$", r"time"),
     "sequence": (
-        r"customer|user|case|client|account|patient|sequence|^who$",
-        r"session|visit|^id$",
+        r"^case concept name$",
+        r"\b(customer|user|case|client|account|patient|sequence)|^who$",
+        r"\b(session|visit)|^id$",
     ),
     "item": (
-        r"item|product|page|activity|action|sku|stock|^what$|^concept",
-        r"event|url|track|description",
+        r"^concept name$",
+        r"\b(item|product|page|activity|action|sku|stock)|^what$|^concept",
+        r"\b(event|url|track|description)",
     ),
 }
+PATH_NAME = r"\b(path|journey|funnel|route|trace|variant|steps|sequence)"
+COUNT_NAME = r"\b(count|freq|frequency|n|customers|users|people|visitors|sessions|cases)\b"
 NUMBER = re.compile(r"\W{0,3}[A-Z]{0,3}\s?[\d.,' ]*\d(?:[eE][-+]?\d+)?\s?\D{0,3}")
+NUMBER_OR_DATE = re.compile(r"[-\d][\d.,:/ T-]*")
+CLOCK = re.compile(r"(?i)\d\d?:\d\d(:[\d.]+)? ?([ap]m)?")
 LEAST_STEPS = 3  # so many columns in a series make a wide table; two do if nothing else fits
 STEP_MARKS, ITEM_MARKS = ("->", "→", ">"), (";", "|", ",")
 SAMPLED = 50
@@ -73,8 +79,19 @@ def step_range(header: Sequence[str]) -> range:
     return best
 
 
+def _words(name: str) -> str:
+    """A heading in lower case, with spaces between its words."""
+    return re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", " ", name).strip().lower()
+
+
+def _filled(cells: list[str]) -> list[str]:
+    return [cell for cell in cells if cell and cell.upper() not in ("NA", "NULL", "NAN")]
+
+
 def _suits(role: str, cells: list[str]) -> bool:
-    filled = [cell for cell in cells if cell and cell.upper() not in ("NA", "NULL", "NAN")]
+    filled = _filled(cells)
+    if cells and not filled:
+        return False
     if role in ("utility", "quantity", "price"):
         return all(map(NUMBER.fullmatch, filled))
     if role == "time":
@@ -85,7 +102,8 @@ def _suits(role: str, cells: list[str]) -> bool:
 def _by_names(
     header: list[str], columns: list[list[str]], free: list[int], named: set[str]
 ) -> dict[str, int]:
-    """A column for each role that has none. One whose values recur is the likelier id."""
+    """A column for each role that has none. One whose values recur is the likelier id, but an item
+    that never changes is the least likely."""
     chosen: dict[str, int] = {}
     for role, forms in USUAL_NAMES.items():
         amounts = {"quantity", "price"} if role == "utility" else {"utility"}
@@ -94,11 +112,11 @@ def _by_names(
         ):
             continue
         fitting = [
-            (role in ("sequence", "item") and len(set(columns[i])) == len(columns[i]), rank, i)
+            (_doubt(role, columns[i]), rank, i)
             for rank, form in enumerate(forms)
             for i in free
             if i not in chosen.values()
-            and re.search(form, header[i], re.IGNORECASE)
+            and re.search(form, _words(header[i]))
             and _suits(role, columns[i])
         ]
         if fitting:
@@ -106,12 +124,49 @@ def _by_names(
     return chosen
 
 
+def _doubt(role: str, cells: list[str]) -> int:
+    distinct = len(set(cells))
+    if role == "time" and cells and CLOCK.fullmatch(cells[0]):
+        return 3  # a clock comes after its date, if there is one
+    if role in ("item", "time") and distinct == 1 < len(cells):
+        return 2
+    return role in ("sequence", "item") and distinct == len(cells)
+
+
+def _with_clock(header: list[str], columns: list[list[str]], time: int, free: list[int]) -> str:
+    """The name of a time column; or of a date's and a clock's, if they lie apart."""
+    clocks = [
+        i for i in free if _filled(columns[i]) and all(map(CLOCK.fullmatch, _filled(columns[i])))
+    ]
+    has_clock = any(":" in cell or (cell.isdigit() and len(cell) > 8) for cell in columns[time])
+    return header[time] if has_clock or not clocks else f"{header[time]},{header[clocks[0]]}"
+
+
+def _path_flags(
+    header: list[str], columns: list[list[str]], among: list[int], item: int | None
+) -> dict[str, object]:
+    """For a column of paths. Beside a column of items, an arrow may only part a category's
+    levels."""
+    for i in among:
+        mark = separator_in(columns[i], STEP_MARKS)
+        if mark and (item in (None, i) or re.search(PATH_NAME, _words(header[i]))):
+            counts = [
+                name
+                for name, cells in zip(header, columns, strict=False)
+                if re.search(COUNT_NAME, _words(name)) and cells and all(map(str.isdigit, cells))
+            ]
+            return {"item": header[i], "steps": mark} | ({"count": counts[0]} if counts else {})
+    return {}
+
+
 def _lacks_header(sheet: Sheet, columns: list[list[str]]) -> bool:
-    """The first row is like the others: it has a number or a date, or a value that recurs."""
+    """The first row is like the others: it has a number or a date above such, or a value that
+    recurs."""
     if not sheet.sample or sheet.defaults or sheet.header == numbered_header(len(sheet.header)):
         return False
     return any(
-        re.fullmatch(r"[-\d][\d.,:/ T-]*", name.strip()) or (name.strip() and name.strip() in cells)
+        all(map(NUMBER_OR_DATE.fullmatch, [name.strip(), *_filled(cells)]))
+        or (name.strip() and name.strip() in cells)
         for name, cells in zip(sheet.header, columns, strict=False)
     )
 
@@ -122,9 +177,11 @@ def suggested_flags(sheet: Sheet, found: dict[str, list[int]]) -> str:
         return ". If that is a row of data, add --no-header --sequence 1 --item 2, or other numbers"
     free = [i for i in range(len(columns)) if all(i not in own for own in found.values())]
     steps, roles = step_range(header), _by_names(header, columns, free, set(found))
-    paths = [(i, separator_in(columns[i], STEP_MARKS)) for i in found.get("item", free) if i < 200]
-    path = next(((i, mark) for i, mark in paths if mark), None)
+    among = [i for i in found.get("item", free) if i < len(columns)]
+    path = _path_flags(header, columns, among, roles.get("item"))
     flags: dict[str, object] = {role: header[i] for role, i in reversed(roles.items())}
+    if "time" in roles:
+        flags["time"] = _with_clock(header, columns, roles["time"], free)
     if "item" not in found and len(steps) >= (LEAST_STEPS if "item" in roles else 2):
         others = [i for i in free if i not in steps and not is_index(sheet, i)]
         ids = [i for i in others if len(set(columns[i])) == len(columns[i])] * (
@@ -134,7 +191,9 @@ def suggested_flags(sheet: Sheet, found: dict[str, list[int]]) -> str:
         if len(others) > len(ids[:1]):
             flags["wide-columns"] = f"{header[steps[0]]}:{header[steps[-1]]}"
     elif path:
-        flags = {"item": header[path[0]], "steps": path[1]}
+        flags = {
+            flag: value for flag, value in path.items() if flag != "count" or flag not in found
+        }
     elif "item" in roles and (mark := separator_in(columns[roles["item"]], ITEM_MARKS)):
         flags["split"] = mark
     words = " ".join(flag_words(flag, value) for flag, value in flags.items())
@@ -149,6 +208,8 @@ def suggested_flags(sheet: Sheet, found: dict[str, list[int]]) -> str:
 
 
 def advice_for_missing(sheet: Sheet, name: str) -> str:
+    if sheet.is_delimited and len(sheet.header) == 1 and separator_in(_columns(sheet)[0], " "):
+        return ". If spaces part its columns, add --delimiter space"
     if sheet.sample and (name.isdigit() or _lacks_header(sheet, _columns(sheet))):
         return ". If that is a row of data, add --no-header, and name the columns 1, 2, ..."
     alike = [cell for cell in sheet.header if cell.endswith((f".{name}", f":{name}"))]
