@@ -36,6 +36,8 @@ SOME_ITEMS = 512  # and so is data with up to so many, if its sequences merge we
 MERGING_YIELD = 3.0  # so many times fewer events repay the loss of lanes and grids: fifa, kosarak
 MERGING_YIELD_UNDER_LIMITS = 1.3  # limits bar those layouts anyway: the logs under --max-gap
 GRAPH_ITEMS = 128  # the graph search bounds every extension of a state, frequent or not: the logs
+GRAPH_REPEATS = 1.3  # an item that occurs in a sequence should do so this often, on average: sepsis
+GRAPH_SINGLE_ITEMS = 40  # if not, few patterns share a state, unless items are so few: sign, fifa
 GRAPH_LENGTH = 500  # its tables cost a sequence's length squared, so this is the most: hdfs
 GRAPH_LEADERS = 10_000  # with more, finding a state's patterns costs as much as the tree: sepsis
 
@@ -151,7 +153,8 @@ class Planner:
         self.facts, self.switches = db._store.facts, switches()
         self.paths: dict[str, Path] = {}
         self.variant = "auto" if objective.totals else query.variant  # the paper has no totals
-        self.frequent_items = sum(support >= query.minsup for support in item_supports(db))
+        self.supports = item_supports(db)
+        self.frequent_items = sum(support >= query.minsup for support in self.supports)
         self.seeks_best = bool(objective.k) and not query.condensed
 
         # The refusals that several paths share.
@@ -283,6 +286,8 @@ class Planner:
         by_shares &= not any(total.least for total in objective.totals[1:])
         needs_item_sets = query.condensed or (query.no_repeats and facts["has_itemsets"])
         is_long = facts["usual_length"] > GRAPH_LENGTH or facts["longest"] > 4 * GRAPH_LENGTH
+        store = self.db._store
+        repeats = store.events * store.total >= GRAPH_REPEATS * sum(self.supports) * len(self.db)
         self.decide(
             "graph", "patterns that end in the same places are searched as one",
             self.published, (not objective.k, "there is no top_k"),
@@ -294,7 +299,8 @@ class Planner:
              "patterns that end alike may differ in their length or their items"),
             (needs_item_sets and self.frequent_items > 64, "more than 64 items are frequent"),
             costs=(
-                self.diverted, self.small, self.many_items(GRAPH_ITEMS),
+                self.diverted, self.small,
+                self.many_items(GRAPH_ITEMS if repeats else GRAPH_SINGLE_ITEMS),
                 (is_long, "the sequences are too long for it to pay"),
                 ((objective.k or 0) > GRAPH_LEADERS, "too many patterns are wanted for it to pay"),
             ),
