@@ -213,6 +213,7 @@ class Planner:
         self.decide("lanes", "dense nodes are extended sixteen sequences at a time", *bars)
         self.decide(
             "grid", "where items seldom repeat, a table by pairs of items gives supports", *bars,
+            ("no-peeling" in self.switches, "the paper's strategies cannot prune in a grid"),
             costs=((self.objective.totals, "masks bound a total faster"),),
         )  # fmt: skip
         is_loose = WINDOW_RATIO * (gap or 0) >= self.facts["usual_length"]

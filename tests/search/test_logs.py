@@ -221,6 +221,15 @@ def test_a_path_is_turned_off_by_its_own_name(path, even, options):
     assert_same(without, list(usual))
 
 
+def test_a_grid_needs_peeling():
+    """Only peeling keeps a grid's count of I-extensions right when it prunes."""
+    sequences = log_sequences(1, 30, even=False)
+    with switches(stress="grid,no-peeling"):
+        result = sumu.mine(from_lists(sequences), 3, 0.5)
+    assert_same(result, reference.mine(sequences, 3, 0.5))
+    assert "cannot prune in a grid" in result.stats["plan"]["grid"]["reason"]
+
+
 def test_the_plan_says_why():
     plan = sumu.mine(event_log(1, 600), 9, max_gap=2).stats["plan"]
     assert plan["fold"] == {"on": False, "reason": "it is not exact under a limit on gaps or time"}
