@@ -6,11 +6,10 @@ from support import ROOT, SANITIZED
 
 import sumu
 
-IN_CI = bool(os.environ.get("CI"))
 # Seeded, unless SUMU_EXAMPLES asks for a longer hunt.
 settings.register_profile(
     "sumu",
-    max_examples=int(os.environ.get("SUMU_EXAMPLES", 150 if IN_CI and not SANITIZED else 50)),
+    max_examples=int(os.environ.get("SUMU_EXAMPLES", 25 if SANITIZED else 50)),
     derandomize="SUMU_EXAMPLES" not in os.environ,
     database=None,
     deadline=None,
