@@ -76,7 +76,8 @@ class Race:
             finished = self._settle(minsup)
             # Where no minsup was given, each that is tried serves as a step for the next.
             is_step = self.plan.query.finds_minsup and self.plan.uses("steps")
-            if finished and is_step and standings.cost < CHEAP_STEP:
+            may_explode = standings.ways[0] == "tree" and not self.plan.uses("memo")
+            if finished and is_step and (may_explode or standings.cost < CHEAP_STEP):
                 self._challenge(minsup, rival)
             return finished
         standings.is_new, portion = False, searcher.portion
