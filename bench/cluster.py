@@ -11,9 +11,6 @@ from bench.workloads import data_file
 
 RUNS: list[tuple[str, dict[str, Any]]] = [
     ("retail", {"minsup": 22, "minuo": 0.1}),
-    ("bpi12", {"minsup": 131, "top_k": 20}),
-    ("bpi12_dwell", {"minsup": 1500, "top_k": 20}),
-    ("hdfs", {"minsup": 109, "summary": 8}),
 ]
 
 
