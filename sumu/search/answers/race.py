@@ -42,8 +42,6 @@ SHORT_TRIAL = 20  # the least cost for each event of any other trial
 LEAST_EVENTS = 30_000  # smaller data gets the trials of so many events
 HIGHEST_STEP = 0.4  # the highest minsup of a step, as a share of the sequences
 MOST_STEPS = 6
-CHEAP_STEP = 45e6  # the cost up to which a step of lowest.py is challenged
-CHEAP_STEP = 800  # the cost for each event up to which a search that needs no steps is challenged
 LEAD = {"tree": 10, "forward": 25, "mirrored": 25}  # the favourite's trial, in its costs before
 LENGTHENING = 4  # if all trials fail, the next are so many times as long
 STEPS_PROGRESS = 0.4  # the share of the progress bar that the steps take
@@ -74,10 +72,11 @@ class Race:
         if not standings.is_new:
             rival = self.answer.from_the_same_threshold()
             finished = self._settle(minsup)
-            # Where no minsup was given, each that is tried serves as a step for the next.
+            # Where no minsup was given, each that is tried serves as a step for the next. Only a
+            # tree without a memo is challenged there, since its cost rises the most steeply.
             is_step = self.plan.query.finds_minsup and self.plan.uses("steps")
             may_explode = standings.ways[0] == "tree" and not self.plan.uses("memo")
-            if finished and is_step and (may_explode or standings.cost < CHEAP_STEP):
+            if finished and is_step and may_explode:
                 self._challenge(minsup, rival)
             return finished
         standings.is_new, portion = False, searcher.portion
