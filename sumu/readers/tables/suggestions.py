@@ -125,6 +125,7 @@ def _by_names(
 
 
 def _doubt(role: str, cells: list[str]) -> int:
+    """How strongly a column's values speak against this role, from 0 to 3."""
     distinct = len(set(cells))
     if role == "time" and cells and CLOCK.fullmatch(cells[0]):
         return 3  # a clock comes after its date, if there is one
@@ -145,8 +146,8 @@ def _with_clock(header: list[str], columns: list[list[str]], time: int, free: li
 def _path_flags(
     header: list[str], columns: list[list[str]], among: list[int], item: int | None
 ) -> dict[str, object]:
-    """For a column of paths. Beside a column of items, an arrow may only part a category's
-    levels."""
+    """The flags for a column of paths, if there is one. Where another column looks like the item,
+    arrows may only separate the levels of a category, so the heading must name a path too."""
     for i in among:
         mark = separator_in(columns[i], STEP_MARKS)
         if mark and (item in (None, i) or re.search(PATH_NAME, _words(header[i]))):
@@ -160,8 +161,8 @@ def _path_flags(
 
 
 def _lacks_header(sheet: Sheet, columns: list[list[str]]) -> bool:
-    """The first row is like the others: it has a number or a date above such, or a value that
-    recurs."""
+    """The first row is like the others: one of its cells is a number or a date, as are all those
+    below it, or the cell recurs in its column."""
     if not sheet.sample or sheet.defaults or sheet.header == numbered_header(len(sheet.header)):
         return False
     return any(

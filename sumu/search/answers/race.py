@@ -3,7 +3,8 @@
 There are three ways: the pattern tree, the graph of states, and the graph of the mirrored
 sequences. Each may be a hundred times as fast as another, and nothing in the data says which. So
 they *race*: each runs as a *trial*, which is stopped after some effort. The way that won last is
-the *favourite*, and gets the first and longest trial.
+the *favourite*, and gets the first trial. Another way *challenges* it by repeating a search that it
+has finished, and becomes the favourite if that costs less.
 
 The race is mostly decided at higher minsups, where searches are cheap. The minsup is halved step
 by step. What one step finds is frequent at the next too, and so gives it a first threshold.
@@ -41,8 +42,9 @@ FIRST_TRY_WITH_MEMO = 1300  # the memo merges nodes as the graph does, so that t
 SHORT_TRIAL = 20  # the least cost for each event of any other trial
 LEAST_EVENTS = 30_000  # smaller data gets the trials of so many events
 HIGHEST_STEP = 0.4  # the highest minsup of a step, as a share of the sequences
-MOST_STEPS = 6
-LEAD = {"tree": 10, "forward": 25, "mirrored": 25}  # the favourite's trial, in its costs before
+MOST_STEPS = 6  # so the first step is at no more than 64 times minsup
+# By the favourite: a trial may cost so many times what its last win did.
+LEAD = {"tree": 10, "forward": 25, "mirrored": 25}
 LENGTHENING = 4  # if all trials fail, the next are so many times as long
 STEPS_PROGRESS = 0.4  # the share of the progress bar that the steps take
 STEPS_TIME = 0.7  # steps that need a greater share of a time limit leave too little for the rest
