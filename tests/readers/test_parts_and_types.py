@@ -22,7 +22,7 @@ def read(text, **options):
     return sumu.read(io.BytesIO(text.encode()), **WHO | options)
 
 
-@pytest.mark.parametrize("empty", [b"\n", b"[]", gzip.compress(b"")])
+@pytest.mark.parametrize("empty", [b"\n", b"[]", gzip.compress(b"", mtime=0)])
 @pytest.mark.parametrize("suffix", ["part", "ndjson"])
 def test_an_empty_part_is_passed_over(tmp_path, suffix, empty):
     (tmp_path / f"0.{suffix}").write_bytes(empty)
