@@ -38,8 +38,8 @@ MERGING_YIELD_UNDER_LIMITS = 1.3  # limits bar those layouts anyway: the logs un
 GRAPH_ITEMS = 128  # the graph search bounds every extension of a state, frequent or not: the logs
 GRAPH_REPEATS = 1.3  # an item that occurs in a sequence should do so this often, on average: sepsis
 GRAPH_SINGLE_ITEMS = 40  # if not, few patterns share a state, unless items are so few: sign, fifa
-GRAPH_LENGTH = 500  # its tables cost a sequence's length squared, so this is the most: hdfs
-GRAPH_LEADERS = 10_000  # with more, finding a state's patterns costs as much as the tree: sepsis
+GRAPH_LENGTH = 500  # its tables cost the square of a sequence's length: an estimate, not tuned
+GRAPH_LEADERS = 10_000  # the graph lists each pattern at a high cost: an estimate, not tuned
 
 
 class Path(Record):
@@ -288,7 +288,9 @@ class Planner:
         needs_item_sets = query.condensed or (query.no_repeats and facts["has_itemsets"])
         is_long = facts["usual_length"] > GRAPH_LENGTH or facts["longest"] > 4 * GRAPH_LENGTH
         store = self.db._store
-        repeats = store.events * store.total >= GRAPH_REPEATS * sum(self.supports) * len(self.db)
+        repeats = objective.k and (
+            store.events * store.total >= GRAPH_REPEATS * sum(self.supports) * len(self.db)
+        )
         self.decide(
             "graph", "patterns that end in the same places are searched as one",
             self.published, (not objective.k, "there is no top_k"),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from sumu.base.batch import Chunk
-from sumu.engine.results._batches import TOLERANCE, in_order, take
+from sumu.engine.results._batches import TOLERANCE, in_order
 from sumu.search.answers.answer import Answer
 from sumu.search.answers.beams import Beams
 from sumu.search.answers.ladder import next_guess
@@ -137,8 +137,7 @@ class TopK(Answer):
         return self.leaders
 
     def so_far(self) -> Chunk:
-        batch = self.leaders.batch()
-        return Chunk(take(batch, range(min(len(batch), self.leaders.k))), {})
+        return Chunk(self.leaders.batch(), {})
 
     def threshold_for_lower_minsup(self) -> Rank:
         return self.leaders.threshold
