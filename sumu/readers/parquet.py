@@ -130,6 +130,7 @@ def directory_sheet(directory: str) -> Sheet:
 
 
 def _is_plain(kind: Any) -> bool:
+    """Whether writers give this type to a column that has no values."""
     return any(is_kind(kind) for is_kind in (pa.types.is_floating, pa.types.is_string, TEXT.equals))
 
 

@@ -94,7 +94,7 @@ def _completed(form: str, lacks_year: bool) -> tuple[str, str]:
 
 
 def _with_first_zeros(text: str, form: str) -> str:
-    """A time that was kept as a number has lost them: 130 is 01:30, not 13:00."""
+    """A time that was kept as a number has lost its first zeros: 130 is 01:30, not 13:00."""
     if not (text.isdigit() and re.fullmatch("%[dmyHI](%[dmyYHIMS])+", form)):
         return text
     width = len(form) + 2 * form.count("%Y")

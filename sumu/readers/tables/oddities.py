@@ -147,7 +147,7 @@ def _are_paths(cells: list[list[str]]) -> bool:
 
 
 def _in_pieces(title: str, ids: list[str]) -> Iterator[str]:
-    """Of cells that were cut at a separator."""
+    """Brackets without a partner show that cells were cut inside a nested list."""
     scraps = [i for i in ids if any(i.count(a) != i.count(b) for a, b in ("[]", "{}", "()"))]
     if 3 * len(scraps) >= len(ids) > 0:
         yield (
@@ -157,6 +157,7 @@ def _in_pieces(title: str, ids: list[str]) -> Iterator[str]:
 
 
 def _in_first_steps(title: str, items: Items) -> Iterator[str]:
+    """A first step that differs in every row, while later steps recur, is likely the row's id."""
     is_first = np.append(True, items.rows[1:] != items.rows[:-1])[: len(items.rows)]
     if LISTS_TO_TELL <= is_first.sum() <= len(items.ids):  # else they cannot all differ
         firsts, others = items.places[is_first], items.places[~is_first]
@@ -170,7 +171,7 @@ def _in_first_steps(title: str, items: Items) -> Iterator[str]:
 
 
 def in_indicators(sheet: Sheet, steps: list[int], items: Items) -> Iterator[str]:
-    """Of a wide table. Headings that form a series name times, and any others may name items."""
+    """A wide table of 0 and 1 may have the items as headings, unless those form a series."""
     is_series = len(step_range([sheet.header[i] for i in steps])) > len(steps) // 2
     values = {text.lower() for text in items.ids[:3]}
     if values in ({"0", "1"}, {"true", "false"}) and not is_series:
@@ -181,7 +182,8 @@ def in_indicators(sheet: Sheet, steps: list[int], items: Items) -> Iterator[str]
 
 
 def in_counted_amounts(title: str, amounts: Floats, counts: Floats) -> Iterator[str]:
-    """Both are by sequence. Totals rise in step with the counts, so their ratio varies less."""
+    """Each sequence has an amount and a count. If the amount is the total of its copies, the
+    amount for one copy varies much less than the amount does."""
     known = (amounts > 0) & (counts > 0)
     amounts, counts = np.log(amounts[known]), np.log(counts[known])
     if len(counts) > LEAST_REPEATS and 2 * np.std(amounts - counts) < np.std(amounts) > 0.5:
