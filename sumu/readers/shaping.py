@@ -12,6 +12,7 @@ from sumu.base.arrays import offsets_of
 from sumu.base.errors import InputError, counted, warn
 from sumu.base.items import as_item, likely_names
 from sumu.base.times import duration_ticks, need_clock
+from sumu.readers.sorting import combinations
 
 if TYPE_CHECKING:
     from sumu.base.events import Events
@@ -102,20 +103,25 @@ def _cut_at_outcome(events: Events, outcome: Item) -> None:
     _keep(events, ~emptied, before)
 
 
+def _in_larger_itemsets(ends: Array) -> tuple[Array, Array]:
+    """The events that are not alone in their itemset, and that itemset. A log has few."""
+    sizes = np.diff(ends)
+    larger = np.flatnonzero(sizes > 1)
+    return np.flatnonzero(np.repeat(sizes > 1, sizes)), np.repeat(larger, sizes[larger])
+
+
 def _repeats_the_one_before(items: Array, ends: Array) -> Array:
     """For each itemset, whether it holds the same items as the one before it."""
+    events, owners = _in_larger_itemsets(ends)
+    distinct = combinations([owners, items[events]])[0]
+    owners, sorted_items = owners[distinct], items[events[distinct]]
     sizes = np.diff(ends)
-    if (sizes == 1).all():
-        return np.equal(items, np.roll(items, 1))
-    owners = np.repeat(np.arange(len(sizes)), sizes)
-    items = items[np.lexsort((items, owners))]
-    is_new = np.ones(len(items), bool)
-    is_new[1:] = (items[1:] != items[:-1]) | (owners[1:] != owners[:-1])
-    items, owners = items[is_new], owners[is_new]
-    sizes = np.bincount(owners, minlength=len(sizes))
-    differs = items != items[np.arange(len(items)) - sizes[owners]]
-    has_other_items = np.bincount(owners[differs], minlength=len(sizes)) > 0
-    repeats: Array = (sizes == np.roll(sizes, 1)) & ~has_other_items
+    sizes[owners] = 0
+    np.add.at(sizes, owners, 1)
+    firsts = items.take(ends[:-1], mode="clip") if len(items) else sizes
+    repeats: Array = (sizes == np.roll(sizes, 1)) & ((sizes != 1) | (firsts == np.roll(firsts, 1)))
+    differs = sorted_items != sorted_items[np.arange(len(owners)) - sizes[owners]]
+    repeats[owners[differs & (sizes[owners] > 1)]] = False
     return repeats
 
 
@@ -155,11 +161,11 @@ def _cut_sessions(events: Events, gap: Duration) -> None:
 def _weigh_by_dwell(events: Events) -> None:
     """An item that an itemset holds twice gets one share, in two parts."""
     scale = 10.0 ** need_clock("dwell", events.clock).digits
-    sizes = np.diff(events.itemset_offsets)
-    itemsets, items = np.repeat(np.arange(len(sizes)), sizes), np.asarray(events.items)
-    events.utilities = (_waits(events) / scale)[itemsets]
-    if sizes.max(initial=0) > 1:
-        codes = np.unique(items, return_inverse=True)[1]
-        pairs = itemsets * (codes.max() + 1) + codes
-        _, firsts, places, copies = np.unique(pairs, True, True, True)
-        events.utilities /= np.bincount(itemsets[firsts])[itemsets] * copies[places]
+    ends = np.asarray(events.itemset_offsets)
+    events.utilities = np.repeat(_waits(events) / scale, np.diff(ends))
+    shared, owners = _in_larger_itemsets(ends)
+    distinct, pairs = combinations([owners, np.asarray(events.items)[shared]])
+    itemsets = combinations([owners])[1]
+    events.utilities[shared] /= (
+        np.bincount(itemsets[distinct])[itemsets] * np.bincount(pairs)[pairs]
+    )

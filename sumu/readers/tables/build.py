@@ -11,11 +11,12 @@ from sumu.base.errors import InputError, counted, warn
 from sumu.base.events import Events
 from sumu.readers.lists import numbered
 from sumu.readers.shaping import apply_counts, apply_cuts, apply_times
+from sumu.readers.sorting import combinations
 from sumu.readers.tables import oddities
 from sumu.readers.tables.cells import is_listed
 from sumu.readers.tables.columns import Column
 from sumu.readers.tables.grouping import Clash, earliest, group_events
-from sumu.readers.tables.ids import combinations, joined, read_ids, used_ids
+from sumu.readers.tables.ids import joined, read_ids, used_ids
 from sumu.readers.tables.money import net_refunds
 from sumu.readers.tables.numbers import Numbers, shared_mark
 from sumu.readers.tables.recipe import AMOUNTS, Recipe
@@ -290,7 +291,8 @@ class Table:
         keys = [] if self.times is None else [self.times.ranks[rows]]
         if "itemset" in self.cells:
             (column,) = self._columns("itemset", "amount")
-            keys.append(np.nan_to_num(Numbers(column).read(None))[column.indices][rows])
+            ranks = np.unique(np.nan_to_num(Numbers(column).read(None)), return_inverse=True)[1]
+            keys.append(ranks[column.indices][rows])
         if not keys or self.recipe.ties == "rows" or items.steps is not None:
             keys.append(self.selection.lines[rows] if self.recipe.ties != "rows" else rows)
         return keys if items.steps is None else [*keys, items.steps]

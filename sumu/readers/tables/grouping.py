@@ -9,6 +9,7 @@ import numpy as np
 from sumu.base import limits
 from sumu.base.arrays import run_offsets
 from sumu.base.errors import InputError
+from sumu.readers.sorting import changes, stable_order
 
 if TYPE_CHECKING:
     from sumu.base.events import Events
@@ -20,18 +21,17 @@ def group_events(sequences: Array, keys: list[Array], source: str) -> tuple[Arra
 
     Events are sorted by the keys, and those of a sequence that agree in all form an itemset.
     """
-    order = np.lexsort((*keys[::-1], sequences))
-    sequences = sequences[order]
-    starts_sequence = np.ones(len(order), bool)
-    starts_sequence[1:] = sequences[1:] != sequences[:-1]
+    order = stable_order([sequences, *keys])
+    starts_sequence = changes(sequences[order])
     starts_itemset = starts_sequence.copy()
     for key in keys:
-        starts_itemset[1:] |= np.diff(key[order]) != 0
+        starts_itemset |= changes(key[order])
     if np.diff(run_offsets(starts_sequence)).max(initial=0) > limits.MAX_SEQUENCE_EVENTS:
         raise InputError(
             f"{source}: a sequence holds at most {limits.MAX_SEQUENCE_EVENTS:,} events"
         )
-    return order, run_offsets(starts_itemset), run_offsets(starts_sequence[starts_itemset])
+    itemset_offsets = np.flatnonzero(np.append(starts_itemset, True)).astype(np.int32)
+    return order, itemset_offsets, run_offsets(starts_sequence[starts_itemset])
 
 
 class Clash(NamedTuple):
@@ -47,7 +47,7 @@ class Clash(NamedTuple):
 def earliest(events: Events, values: Array) -> tuple[Array, Clash | None]:
     """For each sequence, the value of its earliest event that has one. -1 stands for none."""
     starts = events.itemset_offsets[events.sequence_offsets]
-    firsts = np.where(values >= 0, np.arange(len(values)), len(values))
+    firsts = np.where(values >= 0, np.arange(len(values), dtype=np.int32), len(values))
     own = np.append(values, -1)[np.minimum.reduceat(firsts, starts[:-1])]
     others = np.flatnonzero((values >= 0) & (values != np.repeat(own, np.diff(starts))))
     if len(others) == 0:

@@ -3,14 +3,25 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import TYPE_CHECKING
+from itertools import compress
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from sumu.base.cells import unguarded
 from sumu.base.items import is_plain_integer, natural_order
 from sumu.base.notation import quoted
-from sumu.readers.tables.cells import id_text, python_values
+from sumu.readers.sorting import combinations
+from sumu.readers.tables.cells import (
+    TEXT,
+    arrow_array,
+    as_numpy,
+    id_text,
+    python_values,
+    text_array,
+)
 
 if TYPE_CHECKING:
     from sumu.base.hints import Array, Item
@@ -22,6 +33,11 @@ if TYPE_CHECKING:
 
 def read_ids(column: Column, is_guarded: bool = False) -> Ids:
     """`is_guarded` is for a CSV file that sumu may have written."""
+    values = column.values
+    if pa.types.is_integer(values.type):
+        values = values.cast(TEXT)
+    if values.type == TEXT and not column.sheet.no_value and _are_tidy(values):
+        return _ranked(values, column.indices)
     texts = [id_text(value).replace("\xa0", " ") for value in python_values(column.values)]
     tidy = [text.strip() for text in texts]
     if any("\n" in text or "\r" in text for text in texts):
@@ -29,6 +45,12 @@ def read_ids(column: Column, is_guarded: bool = False) -> Ids:
     if no_value := column.sheet.no_value:
         tidy = ["" if text in no_value else text for text in tidy]
     return in_order(list(map(unguarded, tidy)) if is_guarded else tidy, column.indices)
+
+
+def _are_tidy(texts: Any) -> bool:
+    """Whether they are all printable ASCII, with no space at an end and no guard."""
+    is_trimmed = pc.equal(pc.ascii_trim(texts, " '"), texts)
+    return bool(pc.all(pc.and_(pc.ascii_is_printable(texts), is_trimmed)).as_py())
 
 
 def _keeping_breaks(texts: list[str], tidy: list[str], is_delimited: bool) -> list[str]:
@@ -42,17 +64,31 @@ def _keeping_breaks(texts: list[str], tidy: list[str], is_delimited: bool) -> li
 
 
 def in_order(texts: list[str], indices: Array) -> Ids:
-    ids = sorted(set(texts) - {""}, key=natural_order)
-    places = {text: place for place, text in enumerate(ids)}
-    return np.array([places.get(text, -1) for text in texts], np.int64)[indices], ids
+    """The ids of cells that are indices into these texts, which may repeat."""
+    coded = pc.dictionary_encode(text_array(texts))
+    return _ranked(coded.dictionary, as_numpy(coded.indices)[indices])
 
 
-def combinations(codes: list[Array]) -> tuple[Array, Array]:
-    """The first cell with each combination of codes, which ascend; and each cell's combination."""
-    places = codes[0] + 1
-    for more in codes[1:]:
-        places = np.unique(places, return_inverse=True)[1] * (more.max(initial=0) + 2) + more + 1
-    return np.unique(places, return_index=True, return_inverse=True)[1:]
+def _ranked(texts: Any, indices: Array | slice) -> Ids:
+    """As `in_order`, for an Arrow array of distinct texts. It sorts as `natural_order` does."""
+    lengths = as_numpy(pc.binary_length(texts)) * as_numpy(texts.is_valid())
+    is_number = as_numpy(pc.ascii_is_decimal(texts)) & (lengths > 0)
+    numbers, names = np.flatnonzero(is_number), np.flatnonzero(~is_number & (lengths > 0))
+    digits = texts.take(arrow_array(numbers))
+    has_zeros = as_numpy(pc.starts_with(digits, "0")) & (lengths[numbers] > 1)
+    if has_zeros.any() or lengths[numbers].max(initial=0) > 18:
+        keys = list(map(natural_order, digits.to_pylist()))
+        numbers = numbers[sorted(range(len(keys)), key=keys.__getitem__)]
+    else:
+        numbers = numbers[np.argsort(as_numpy(digits.cast(pa.int64())))]
+    order = np.concatenate([numbers, names[_text_order(texts.take(arrow_array(names)))]])
+    places = np.full(len(texts), -1, np.int32)
+    places[order] = np.arange(len(order))
+    return places[indices], texts.take(arrow_array(order)).to_pylist()
+
+
+def _text_order(texts: Any) -> Array:
+    return as_numpy(pc.sort_indices(texts))
 
 
 def joined(parts: list[Ids]) -> Ids:
@@ -83,7 +119,9 @@ def merged(parts: list[Ids]) -> Ids:
 
 def used_ids(places: Array, ids: list[str]) -> tuple[Array, list[Item]]:
     """Keep the ids that occur. They become integers if nothing of how they are written is lost."""
-    used = np.bincount(places, minlength=len(ids)) > 0
-    kept = [ids[i] for i in np.flatnonzero(used).tolist()]
-    labels: list[Item] = list(map(int, kept)) if all(map(is_plain_integer, kept)) else list(kept)
-    return (np.cumsum(used) - 1)[places], labels
+    used = np.zeros(len(ids), bool)
+    used[places] = True
+    if not used.all():
+        places, ids = (np.cumsum(used, dtype=np.int32) - 1)[places], list(compress(ids, used))
+    labels: list[Item] = list(map(int, ids)) if all(map(is_plain_integer, ids)) else list(ids)
+    return places, labels

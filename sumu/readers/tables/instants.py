@@ -10,9 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sumu.base.errors import InputError, warn
+from sumu.readers.sorting import combinations
 from sumu.readers.tables.cells import as_numpy
 from sumu.readers.tables.dates import SECONDS_A_DAY, day_readings, split_clock
-from sumu.readers.tables.ids import combinations
 from sumu.readers.tables.numbers import UNIT_DIGITS
 from sumu.readers.tables.recipe import DATE_ORDERS
 

@@ -20,7 +20,7 @@ def net_refunds(
 
     Returns which events are left, and what each refund could not be taken off.
     """
-    pairs, is_refund = sequences * (items.max() + 1) + items, utilities < 0
+    pairs, is_refund = sequences.astype(np.int64) * (items.max() + 1) + items, utilities < 0
     affected = np.flatnonzero(np.isin(pairs, pairs[is_refund]) & (utilities != 0))
     affected = affected[np.lexsort((is_refund[affected], ranks[affected], pairs[affected]))]
     keep, remainders = ~is_refund, np.zeros(len(utilities))

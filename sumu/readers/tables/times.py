@@ -12,6 +12,7 @@ import pyarrow as pa
 from sumu.base.errors import InputError, warn
 from sumu.base.ticks import ticks_of_decimals, ticks_of_numbers
 from sumu.base.times import Clock
+from sumu.readers.sorting import combinations
 from sumu.readers.tables import instants
 from sumu.readers.tables.cells import (
     TEXT,
@@ -24,7 +25,6 @@ from sumu.readers.tables.cells import (
 from sumu.readers.tables.columns import Column
 from sumu.readers.tables.date_parts import by_format, one_time, part_names
 from sumu.readers.tables.dates import MONTH_AND_YEAR, as_dates
-from sumu.readers.tables.ids import combinations
 from sumu.readers.tables.numbers import Numbers
 from sumu.readers.tables.recipe import PERIODS, Recipe
 
