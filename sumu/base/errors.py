@@ -1,7 +1,16 @@
 """The exceptions and warnings of the package."""
 
+from __future__ import annotations
+
 import sys
 import warnings
+from contextvars import ContextVar
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+_filter: ContextVar[Callable[[str], bool] | None] = ContextVar("filter", default=None)
 
 
 class InputError(ValueError):
@@ -21,8 +30,24 @@ class SearchStopped(Exception):
     """Unwinds one thread of a search that was told to stop. Never reaches the caller."""
 
 
+class warnings_where:
+    """In its `with` block, `warn` issues only the messages that pass a test. Unlike the filters of
+    `warnings`, it leaves other threads alone."""
+
+    def __init__(self, test: Callable[[str], bool]) -> None:
+        self.test = test
+
+    def __enter__(self) -> None:
+        self.token = _filter.set(self.test)
+
+    def __exit__(self, *_: object) -> None:
+        _filter.reset(self.token)
+
+
 def warn(message: str, category: type[Warning] = DataWarning) -> None:
     """Issue a warning that points at the caller's code."""
+    if (test := _filter.get()) and not test(message):
+        return
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("sumu."):
         frame, level = frame.f_back, level + 1

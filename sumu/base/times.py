@@ -95,6 +95,12 @@ def _duration(value: Any) -> tuple[Fraction | None, bool]:
     ), True
 
 
+def exact_duration(value: Any) -> str:
+    """A timedelta of Python, pandas or numpy, in the form that the options take."""
+    seconds = _duration(value)[0] or 0
+    return f"{int(seconds)}s" if seconds == int(seconds) else f"{int(seconds * 10**9)}ns"
+
+
 def shown_duration(amount: float, dated: bool) -> str:
     """In the form that the options take."""
     if not dated:

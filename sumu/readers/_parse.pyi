@@ -3,7 +3,6 @@ from collections.abc import Callable
 from sumu.base.hints import Item
 
 def count_lines(block: bytes) -> int: ...
-def odd_quote(table: bytes, start: int, delimiter: int) -> int: ...
 
 class Parser:
     titles: dict[str, str]

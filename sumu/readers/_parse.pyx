@@ -91,29 +91,6 @@ def count_lines(bytes block not None):
     return total
 
 
-def odd_quote(bytes table not None, Py_ssize_t start, char delimiter):
-    """The offset of the first field of a table that opens a quote, and does not end where that
-    closes; or -1."""
-    cdef const char* text = table
-    cdef const char* end = text + len(table)
-    cdef const char* opening
-    cdef const char* p = text + min(max(start, 0), len(table))
-    while True:
-        opening = p = <const char*>memchr(p, c'"', end - p)
-        if p == NULL:
-            return -1
-        p += 1
-        if opening > text and opening[-1] != delimiter and opening[-1] != NEWLINE:
-            continue
-        while p < end and (p[0] != c'"' or p[1] == c'"'):
-            p += 1 + (p[0] == c'"')
-        p += 1
-        while p < end and p[0] == c" " != delimiter:
-            p += 1
-        if p > end or p < end and p[0] != delimiter and p[0] != NEWLINE:
-            return opening - text
-
-
 cdef class Stamps:
     """The `<n>` before each itemset, as whole numbers of the finest decimal that any of them has.
 

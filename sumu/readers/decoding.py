@@ -37,6 +37,15 @@ def text_blocks(
         yield lines.checked(block)
 
 
+def joined_blocks(blocks: Iterator[bytes], size: int) -> bytes:
+    """The next blocks, until they have this size."""
+    taken = []
+    while size > 0 and (block := next(blocks, b"")):
+        taken.append(block)
+        size -= len(block)
+    return b"".join(taken)
+
+
 def with_newlines(text: bytes) -> bytes:
     return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
 

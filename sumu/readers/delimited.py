@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import csv
 import io
-import math
 import re
 from collections import Counter, deque
 from itertools import islice
@@ -16,20 +15,22 @@ import pyarrow.csv as arrow_csv
 
 from sumu.base import limits
 from sumu.base.errors import InputError, warn
-from sumu.base.resources import address_space_left
-from sumu.readers._parse import count_lines, odd_quote
-from sumu.readers.decoding import with_newlines
+from sumu.readers._parse import count_lines
+from sumu.readers.decoding import joined_blocks, with_newlines
+from sumu.readers.tables._text import scan_quotes
 from sumu.readers.tables.cells import arrow_reader, text_array
 from sumu.readers.tables.header import HEADER_ROWS, fit, header_row
 from sumu.readers.tables.rows import TOTAL
-from sumu.readers.tables.sheet import Cells, Sheet, numbered_header
+from sumu.readers.tables.sheet import Cells, Sheet, StartAgain, numbered_header
+from sumu.readers.threads import in_threads
 
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
+    from collections.abc import Callable, Iterable, Iterator
 
     from sumu.readers.options import FileOptions
     from sumu.readers.tables.recipe import Recipe
 
+BATCH_BYTES = 3 << 20
 DELIMITERS = ",;\t|"
 NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}
 NO_QUOTES = "if quotes are part of the text, add --no-quotes"
@@ -43,10 +44,26 @@ class Header(NamedTuple):
     quotes: bool
 
 
-def delimited_sheet(written: bytes, source: str, recipe: Recipe, options: FileOptions) -> Sheet:
-    """`written` is UTF-8."""
-    written = written.replace(b"\n\xef\xbb\xbf", b"\n")  # joined files keep their byte order marks
-    data, delimiters = with_newlines(written), _delimiters(options.delimiter)
+class Piece(NamedTuple):
+    """Whole rows of a file."""
+
+    written: bytes
+    data: bytes  # the same, with newlines as the only line ends
+    start: int  # where the header ends in `data`, or 0
+    odd: int  # where the first misplaced quote is in `data`, or -1
+
+
+def delimited_sheet(
+    blocks: Callable[[], Iterator[bytes]], source: str, recipe: Recipe, options: FileOptions
+) -> Sheet:
+    """`blocks` gives whole lines of UTF-8, from the start. The header is found in the first ones;
+    but any row of a wide table may be the longest."""
+    data = b""
+    for block in [b"".join(blocks())] if recipe.wide else blocks():
+        data += with_newlines(_without_marks(block))
+        if count_lines(data) > HEADER_ROWS:
+            break
+    delimiters = _delimiters(options.delimiter)
     _check_width(data, source, delimiters)
     headers = list(_possible_headers(data, delimiters, not options.no_quotes))
     if not any(header.cells for header in headers):
@@ -55,40 +72,91 @@ def delimited_sheet(written: bytes, source: str, recipe: Recipe, options: FileOp
     sample = [h.cells for h in headers if h.delimiter == header.delimiter and h.row > header.row]
     if _has_row_names(header, sample, data.startswith(b'"', header.end)):
         header = header._replace(cells=["", *header.cells])
-    odd = odd_quote(data, header.end, ord(header.delimiter)) if header.quotes else -1
-    if odd >= 0 and b'\\"' in data:
-        mended = _with_doubled_quotes(data, header.end)
-        if odd_quote(mended, header.end, ord(header.delimiter)) < 0:
-            data, written, odd = mended, mended, -1
-
-    def fetch(used: list[int]) -> list[Cells]:
-        if columns := _read_regular(data, header, used):
-            if odd >= 0:
-                line = count_lines(data[:odd]) + 1
-                warn(f"{source}, line {line}: quotes inside a value were dropped; {NO_QUOTES}")
-            return columns
-        rows = [
-            [row[i] if i < len(row) else "" for i in used]
-            for row in _rows_of(written, header, source)
-        ]
-        return [text_array(row[i] for row in rows) for i in range(len(used))]
-
-    def fetch_rows(used: list[int]) -> list[list[Any]] | None:
-        if (
-            data.count(header.delimiter.encode())
-            >= (len(header.cells) - 1) * count_lines(data) // 2
-        ):
-            return None
-        steps = set(used)
-        return [
-            [c for i, c in enumerate(row) if i in steps]
-            for row in _rows_of(written, header, source)
-        ]
-
+    body = Body(blocks, header, source)
+    is_ragged = recipe.wide and (
+        data.count(header.delimiter.encode()) < (len(header.cells) - 1) * count_lines(data) // 2
+    )
     return Sheet(
-        source, header.cells, fetch, header.row + 1, is_delimited=True, fetch_rows=fetch_rows,
-        suggests_decimal_comma=header.delimiter == ";", sample=sample or [[]],
+        source, header.cells, body.batches, header.row + 1, delimiter=header.delimiter,
+        fetch_rows=body.rows if is_ragged else lambda _: None, sample=sample or [[]],
     )  # fmt: skip
+
+
+class Body:
+    """The rows under a header. Two things hold for the whole file once any batch shows them."""
+
+    def __init__(self, blocks: Callable[[], Iterator[bytes]], header: Header, source: str) -> None:
+        self.blocks, self.header, self.source = blocks, header, source
+        self.has_backslashes = False  # Spark and R put one before a quote within quotes
+        self.is_strict = False  # a misplaced quote is an error if any row is irregular
+
+    def batches(self, used: list[int]) -> Iterator[list[Cells]]:
+        header, lines, rows = self.header, 0, self.header.row
+        odd_line, is_regular = 0, True
+
+        def parsed(piece: Piece) -> tuple[Piece, list[Cells] | None]:
+            return piece, None if self.is_strict else _read_regular(piece, header, used)
+
+        for (written, data, start, odd), columns in in_threads(parsed, self._pieces()):
+            if columns is None:
+                cells = [
+                    [row[i] if i < len(row) else "" for i in used]
+                    for row in _rows_of(written, header, self.source, rows, start > 0)
+                ]
+                columns = [text_array(row[i] for row in cells) for i in range(len(used))]
+                is_regular = False
+            elif odd >= 0 and not odd_line:
+                odd_line = lines + count_lines(data[:odd]) + 1
+            if odd_line and not is_regular:
+                self.is_strict = True
+                raise StartAgain
+            rows += len(columns[0])
+            lines += len(columns[0]) + count_lines(data[:start])
+            yield columns
+        if odd_line:
+            warn(f"{self.source}, line {odd_line}: quotes inside a value were dropped; {NO_QUOTES}")
+
+    def rows(self, used: list[int]) -> list[list[Any]]:
+        steps, found = set(used), list[list[Any]]()
+        for written, _, start, _ in self._pieces():
+            rows = _rows_of(
+                written, self.header, self.source, self.header.row + len(found), start > 0
+            )
+            found += [[cell for i, cell in enumerate(row) if i in steps] for row in rows]
+        return found
+
+    def _pieces(self) -> Iterator[Piece]:
+        blocks, start, is_first = map(_without_marks, self.blocks()), self.header.end, True
+        while written := joined_blocks(blocks, BATCH_BYTES + 2 * start):
+            while True:
+                data = with_newlines(written)
+                odd, is_open = self._scan(data, start)
+                if self.has_backslashes or (odd >= 0 and b'\\"' in data):
+                    mended = _with_doubled_quotes(data, start)
+                    mended_odd, is_mended_open = self._scan(mended, start)
+                    is_open = is_mended_open or (is_open and mended_odd >= 0)
+                    if mended_odd < 0 and not (self.has_backslashes or is_first):
+                        self.has_backslashes = True
+                        raise StartAgain
+                    if mended_odd < 0:
+                        written, data, odd, self.has_backslashes = mended, mended, -1, True
+                is_cut = is_open and len(written) < limits.MAX_LINE_BYTES
+                if not (is_cut and (more := joined_blocks(blocks, len(written)))):
+                    break
+                written += more
+            yield Piece(written, data, start, odd)
+            start, is_first = 0, False
+
+    def _scan(self, data: bytes, start: int) -> tuple[int, bool]:
+        header = self.header
+        return scan_quotes(data, start, ord(header.delimiter)) if header.quotes else (-1, False)
+
+
+def _without_marks(block: bytes) -> bytes:
+    """Files that were joined keep their byte order marks."""
+    if b"\xef" not in block:
+        return block
+    return block.removeprefix(b"\xef\xbb\xbf").replace(b"\n\xef\xbb\xbf", b"\n")
 
 
 def _delimiters(given: str | None) -> str:
@@ -136,8 +204,6 @@ def _has_row_names(header: Header, sample: list[list[str]], is_quoted: bool) -> 
 
 
 def _with_doubled_quotes(data: bytes, start: int) -> bytes:
-    """Spark and R put a backslash before a quote within quotes."""
-
     def mended(field: re.Match[bytes]) -> bytes:
         return re.sub(rb'\\(["\\])', lambda m: b'""' if m[1] == b'"' else m[1], field[0])
 
@@ -195,20 +261,21 @@ def _possible_headers(data: bytes, delimiters: str, quotes: bool) -> Iterator[He
             continue
 
 
-def _read_regular(data: bytes, header: Header, used: list[int]) -> list[Any] | None:
+def _read_regular(piece: Piece, header: Header, used: list[int]) -> list[Any] | None:
     """Arrow's reader, which is fast but needs rows of equal width and well-placed quotes."""
     if header.delimiter == " ":  # which may come in runs
         return None
+    data, start = piece.data, piece.start
     names = [str(index) for index in range(len(header.cells))]
-    include = [names[index] for index in used]
+    include, has_quotes = [names[index] for index in used], data.find(b'"', start) >= 0
     try:
         table = arrow_csv.read_csv(
-            arrow_reader(memoryview(data)[header.end :]),
-            arrow_csv.ReadOptions(column_names=names, use_threads=address_space_left() == math.inf),
+            arrow_reader(memoryview(data)[start:]),
+            arrow_csv.ReadOptions(use_threads=False, column_names=names),
             arrow_csv.ParseOptions(
                 delimiter=header.delimiter,
-                quote_char=header.quotes and '"',
-                newlines_in_values=True,
+                quote_char=header.quotes and has_quotes and '"',
+                newlines_in_values=has_quotes,
                 ignore_empty_lines=False,
             ),
             arrow_csv.ConvertOptions(
@@ -221,23 +288,27 @@ def _read_regular(data: bytes, header: Header, used: list[int]) -> list[Any] | N
         return None
     # A value that spans lines may be a stray quote swallowing rows, and a quote after a space
     # is one that Arrow left in place. The stricter reader decides both.
-    if table.num_rows != count_lines(data) - count_lines(data[: header.end]) or any(
-        pc.any(pc.starts_with(column, ' "')).as_py() for column in table.columns
+    if has_quotes and (
+        table.num_rows != count_lines(data) - count_lines(data[:start])
+        or any(pc.any(pc.starts_with(column, ' "')).as_py() for column in table.columns)
     ):
         return None
     return list(table.columns)
 
 
-def _rows_of(data: bytes, header: Header, source: str) -> Iterator[list[str]]:
-    """Rows may be short, or have empty extra fields. One of totals is blanked."""
+def _rows_of(
+    data: bytes, header: Header, source: str, before: int, has_header: bool
+) -> Iterator[list[str]]:
+    """Rows may be short, or have empty extra fields. One of totals is blanked. So many rows come
+    `before` the first."""
     stream = io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="")  # values keep their breaks
-    width, number, mark, suspect = len(header.cells), header.row, header.delimiter, 0
+    width, number, mark, suspect = len(header.cells), before, header.delimiter, 0
     field_limit = csv.field_size_limit(limits.MAX_LINE_BYTES)
     try:
-        deque(islice(_rows(stream, mark, header.quotes, False), header.row), 0)
+        deque(islice(_rows(stream, mark, header.quotes, False), header.row * has_header), 0)
         reader: Any = _rows(stream, mark, header.quotes, True)
         lines = 0
-        for number, cells in enumerate(reader, header.row + 1):
+        for number, cells in enumerate(reader, before + 1):
             if len(cells) > width and (extra := "".join(cells[width:]).strip()):
                 if not TOTAL.fullmatch(extra):
                     raise InputError(

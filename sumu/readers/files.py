@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import os
 import re
+from contextlib import ExitStack
 from itertools import chain
 
 from sumu.base import limits
 from sumu.base.checks import choice
-from sumu.base.errors import InputError, warn
+from sumu.base.errors import InputError, warn, warnings_where
 from sumu.readers.decoding import text_blocks
-from sumu.readers.source import Source, part_order, visible
+from sumu.readers.description import Description, given_options
+from sumu.readers.source import Meter, Source, part_order, visible
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections import Counter
-    from collections.abc import Iterator, Sequence
+    from collections.abc import Callable, Iterator, Sequence
     from typing import Any, TypeGuard
 
     from sumu.base.events import Events
@@ -46,19 +48,35 @@ FOR_ANY_FILE = {
     "collapse",
 }
 FOR_ONE_FORMAT = {"sheet": "xlsx", "delimiter": "csv", "no_quotes": "csv"}
+STREAM_BYTES_HELD = 32 << 20  # a longer stream of rows is kept in a temporary file
 
 
-def read_file(file: File | Sequence[File], options: FileOptions) -> Events:
+def read_file(
+    file: File | Sequence[File],
+    options: FileOptions,
+    progress: Callable[[float], object] | None = None,
+) -> Events:
+    """`progress` is told the share that has been read, if the inputs are paths."""
     inputs: list[Any] = list(file) if isinstance(file, list | tuple) else [file]
+    said: set[str] = set()
+
+    def is_new(message: str) -> bool:  # a table's start is read twice, and all of it may be
+        return message not in said and not said.add(message)  # type: ignore[func-returns-value]
+
+    with warnings_where(is_new), ExitStack() as copies:
+        meter = None if progress is None else Meter(inputs, progress)
+        return _read(inputs, options, _Tables(options, meter, copies))
+
+
+def _read(inputs: list[Any], options: FileOptions, tables: _Tables) -> Events:
     files = [part for one in inputs for part in _text_parts(one) or [one]]
     for_tables = options._given().keys() - FOR_ANY_FILE
     given = None if options.format is None else choice("format", options.format, FORMATS)
-    tables = _Tables(options)
     for one in files:
         if given in (None, "parquet") and _is_directory(one):
             tables.add(os.fspath(one), "parquet")
             continue
-        with Source(one) as source:  # type: ignore[arg-type]
+        with Source(one, tables.meter) as source:  # type: ignore[arg-type]
             if len(files) > 1 and source.head.strip() in EMPTY_PARTS and len(source.head) < 16:
                 continue
             format = given or _guess(source, bool(for_tables))
@@ -132,6 +150,8 @@ def _read_sequences(source: Source, format: str | None, options: FileOptions) ->
     blocks = _bounded(blocks, source.name, [" "]) if is_cspade else blocks
     events, has_utilities = reader(blocks, source.name, units)
     events.origin = {"source": source.name, "value": "given" if has_utilities else "count"}
+    description = Description(given_options(options), "cspade" if is_cspade else "spmf")
+    events.origin["reading"] = description.stored()
     if len(events) == 0:
         raise InputError(f"{source.name} holds no sequences")
     if is_cspade and format is None and cspade.looks_like_ratings(events):
@@ -167,8 +187,8 @@ def _bounded(blocks: Iterator[bytes], name: str, marks: list[str | None]) -> Ite
 class _Tables:
     """The inputs that are tables, and make one."""
 
-    def __init__(self, options: FileOptions) -> None:
-        self.options = options
+    def __init__(self, options: FileOptions, meter: Meter | None, copies: ExitStack) -> None:
+        self.options, self.meter, self.copies = options, meter, copies
         self.recipe: Recipe | None = None
         self.sheets: list[Sheet] = []
         self.traces: Counter[str] | None = None
@@ -186,14 +206,14 @@ class _Tables:
                     what = f"delimited text, so it takes no --{name.replace('_', '-')}"
                 raise InputError(f"{getattr(source, 'name', source)} is not {what}")
         self.sheets.append(self._sheet(source, format, recipe))
+        self.sheets[-1].format = format
 
     def events(self) -> Events:
-        from sumu.readers.tables.build import events_of
-        from sumu.readers.tables.sheet import stacked
+        from sumu.readers.tables.reading import events_of
 
         if self.recipe is None:
             raise InputError("the list of files is empty, or all of them are")
-        return events_of(stacked(self.sheets), self.recipe)
+        return events_of(self.sheets, self.recipe, self.options)
 
     def _sheet(self, source: Source | str, format: str, recipe: Recipe) -> Sheet:
         options = self.options
@@ -201,7 +221,7 @@ class _Tables:
             from sumu.readers.parquet import directory_sheet, ipc_sheet, parquet_sheet
 
             if isinstance(source, str):
-                return directory_sheet(source)
+                return directory_sheet(source, self.meter)
             return parquet_sheet(source) if format == "parquet" else ipc_sheet(source)
         if format == "xlsx":
             from sumu.readers.workbook import workbook_sheet
@@ -214,18 +234,26 @@ class _Tables:
 
             self.traces = self.traces or Counter()
             return xes_sheet(source, recipe, options.encoding, self.traces)
-        blocks = text_blocks(source, options.encoding, keep_returns=format == "csv")
-        if format in ("json", "jsonl"):
-            from sumu.readers.json_records import json_sheet
+        if not source.size:
+            from tempfile import SpooledTemporaryFile
 
-            return json_sheet(blocks, source.name, recipe)
-        blocks = _bounded(blocks, source.name, [recipe.steps, recipe.split])
+            source.keep_in(self.copies.enter_context(SpooledTemporaryFile(STREAM_BYTES_HELD)))  # noqa: SIM115
+
+        def blocks() -> Iterator[bytes]:
+            text = text_blocks(source, options.encoding, keep_returns=format == "csv")
+            marks = [] if format in ("json", "jsonl") else [recipe.steps, recipe.split]
+            return _bounded(text, source.name, marks)
+
+        if format in ("json", "jsonl"):
+            from sumu.readers.json_lines import any_json_sheet
+
+            return any_json_sheet(blocks, source.name, recipe)
         if format == "csv":
             from sumu.readers.delimited import delimited_sheet
 
-            return delimited_sheet(b"".join(blocks), source.name, recipe, options)
+            return delimited_sheet(blocks, source.name, recipe, options)
         from sumu.readers.tables.sheet import Sheet
 
-        lines = [line for block in blocks for line in block.decode().split("\n")[:-1]]
+        lines = [line for block in blocks() for line in block.decode().split("\n")[:-1]]
         lines = [line for line in lines if line.strip()]
-        return Sheet(source.name, ["words"], lambda _: [lines], row_word="sequence", first_row=0)
+        return Sheet(source.name, ["words"], lambda _: [[lines]], row_word="sequence", first_row=0)

@@ -9,8 +9,8 @@ import pyarrow as pa
 
 from sumu.base.errors import InputError
 from sumu.readers.tables.arrow import arrow_sheet
-from sumu.readers.tables.build import events_of
 from sumu.readers.tables.cells import id_text, text_array
+from sumu.readers.tables.reading import events_of
 from sumu.readers.tables.recipe import Recipe
 from sumu.readers.tables.sheet import Cells, Sheet, explained
 
@@ -38,10 +38,10 @@ def read_frame(frame: Any, options: TableOptions) -> Events:
             )
         elif hasattr(frame, "__arrow_c_stream__") or isinstance(frame, pa.RecordBatch):
             table = pa.table(frame)
-            sheet = arrow_sheet(SOURCE, table.schema, lambda _: table, 0)
+            sheet = arrow_sheet(SOURCE, table.schema, lambda _: [table], 0)
         else:
             raise TypeError(f"expected a pandas, polars or Arrow table, not {type(frame).__name__}")
-    return events_of(sheet, recipe)
+    return events_of([sheet], recipe, options)
 
 
 def _with_records(frame: Any, recipe: Recipe) -> Any:
@@ -93,7 +93,7 @@ def _polars_sheet(frame: Any) -> Sheet:
 
     schema = frame.collect_schema()
     found = paths(schema)
-    return Sheet(SOURCE, [".".join(path) for path in found], fetch, 0)
+    return Sheet(SOURCE, [".".join(path) for path in found], lambda used: [fetch(used)], 0)
 
 
 def _ordered(codes: Any, categories: Any) -> Any:
@@ -111,7 +111,7 @@ def _pandas_sheet(frame: Any, recipe: Recipe) -> Sheet:
         return frame.index.get_level_values(levels[index - len(header)]).to_series()
 
     names = [*header, *map(str, levels)]
-    return Sheet(SOURCE, names, lambda indices: [_from_pandas(column(i)) for i in indices], 0)
+    return Sheet(SOURCE, names, lambda used: [[_from_pandas(column(i)) for i in used]], 0)
 
 
 def _from_pandas(series: Any) -> Cells:

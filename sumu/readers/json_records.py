@@ -27,37 +27,45 @@ def json_sheet(blocks: Iterable[bytes], source: str, recipe: Recipe) -> Sheet:
     """Nested fields are named by dotted paths. A list of objects in which a named field lies
     gives a row for each object, with the fields around it."""
     text = _text(blocks, source)
-    _check_sizes(text, source)
     records = Records(source, None if recipe.wide or recipe.no_header else [KEY, *recipe.mentioned])
+    add_records(records, text, recipe, is_whole=True)
+    if records.count == 0:
+        raise InputError(f"{source} holds no records")
+    sheet = records.sheet("record")
+    sheet.defaults = {"sequence": KEY} if KEY in records.columns else {}
+    return sheet
+
+
+def add_records(records: Records, text: str, recipe: Recipe, is_whole: bool) -> None:
+    """If the text is not the whole file, a fault in its syntax is left to the caller."""
+    source = records.source
+    _check_sizes(text, source)
     paths = [name.split(".") for name in recipe.mentioned]
     opened = {folded(".".join(path[:end])) for path in paths for end in range(1, len(path))}
     try:
-        for value in _unwrapped(_values(text), records, recipe):
+        for value in _unwrapped(_values(text), records, recipe) if is_whole else _values(text):
             if not isinstance(value, dict | list):
-                raise InputError(
-                    f"{source}, record {records.count + 1}: {value!r:.60} is no object"
-                )
+                raise InputError(f"{records.next_place}: {value!r:.60} is no object")
             fields = (
                 value if isinstance(value, dict) else {str(i): v for i, v in enumerate(value, 1)}
             )
             for record in _flattened(fields, opened):
                 records.add(record)
     except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, character {error.colno}"
-        raise InputError(f"{source}, {place}: this is not JSON: {error.msg}") from None
+        raise syntax_error(source, error, 0) if is_whole else error from None
     except RecursionError:
         raise InputError(
-            f"{source}, record {records.count + 1}: it nests more than {limits.MAX_NESTING} deep"
+            f"{records.next_place}: it nests more than {limits.MAX_NESTING} deep"
         ) from None
     except InputError:
         raise
     except ValueError as error:
-        raise InputError(f"{source}, record {records.count + 1}: {error}") from None
-    if records.count == 0:
-        raise InputError(f"{source} holds no records")
-    sheet = records.sheet("record")
-    sheet.defaults = {"sequence": KEY} if KEY in records.columns else {}
-    return sheet
+        raise InputError(f"{records.next_place}: {error}") from None
+
+
+def syntax_error(source: str, error: json.JSONDecodeError, lines_before: int) -> InputError:
+    place = f"line {lines_before + error.lineno}, character {error.colno}"
+    return InputError(f"{source}, {place}: this is not JSON: {error.msg}")
 
 
 def _text(blocks: Iterable[bytes], source: str) -> str:

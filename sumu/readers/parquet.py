@@ -23,6 +23,10 @@ from sumu.readers.tables.sheet import Sheet, explained
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from sumu.base.hints import Array
+    from sumu.readers.source import Meter
+
+BATCH_ROWS = 1 << 17
 NO_PARTITION_VALUE = "__HIVE_DEFAULT_PARTITION__"
 NANOSECOND_RANGE = 2**63 // 1000  # in microseconds: the years 1678 to 2262
 # The folders that mark a table whose files include rows that it no longer has.
@@ -34,7 +38,10 @@ def opened_parquet(source: Source, int96: str = "us") -> Iterator[Any]:
     with (
         explained(f"{source.name} is not a readable Parquet file"),
         pq.ParquetFile(
-            source.path or arrow_reader(source.content), coerce_int96_timestamp_unit=int96
+            source.path or arrow_reader(source.content),
+            coerce_int96_timestamp_unit=int96,
+            buffer_size=1 << 20,
+            pre_buffer=False,  # so that a large row group is not held whole
         ) as file,
     ):
         if file.metadata.num_rows > limits.MAX_EVENTS:
@@ -42,28 +49,43 @@ def opened_parquet(source: Source, int96: str = "us") -> Iterator[Any]:
         yield file
 
 
-def _schema(source: Source) -> Any:
-    with opened_parquet(source) as file:
-        return file.schema_arrow
+def _tables(source: Source, names: list[str], int96: str = "us") -> Iterator[Any]:
+    with opened_parquet(source, int96) as file:
+        count, total = 0, file.metadata.num_rows
+        has_threads = address_space_left() == math.inf
+        for batch in file.iter_batches(BATCH_ROWS, columns=names, use_threads=has_threads):
+            count += batch.num_rows
+            source.report(count / total)
+            yield pa.Table.from_batches([batch])
+        if count == 0:
+            yield file.read(names)
 
 
-def _read(source: Source, names: list[str]) -> Any:
+def _read(source: Source, names: list[str]) -> Iterator[Any]:
     """Spark's INT96 holds both far dates and nanoseconds, but Arrow only one or the other."""
     with opened_parquet(source) as file:
-        table = file.read(names, use_threads=address_space_left() == math.inf)
         stamps = [c.path for c in file.schema if c.physical_type == "INT96" and c.path in names]
-    for name in stamps:
-        values = table[name].drop_null().combine_chunks()
-        if np.abs(as_numpy(values)).max(initial=0) < NANOSECOND_RANGE:
-            with opened_parquet(source, "ns") as file:
-                fine = file.read([name])[name]
-            if (as_numpy(fine.drop_null().combine_chunks()) % 1000).any():
-                table = table.set_column(table.column_names.index(name), name, fine)
-    return table
+
+    def ticks(name: str, unit: str) -> Iterator[Array]:
+        for table in _tables(source, [name], unit):
+            yield as_numpy(table[name].drop_null().combine_chunks())
+
+    fine = {
+        name: _tables(source, [name], "ns")
+        for name in stamps
+        if any((own % 1000).any() for own in ticks(name, "ns"))
+        and all(np.abs(own).max(initial=0) < NANOSECOND_RANGE for own in ticks(name, "us"))
+    }
+    for table in _tables(source, names):
+        for name, tables in fine.items():
+            table = table.set_column(table.column_names.index(name), name, next(tables)[name])
+        yield table
 
 
 def parquet_sheet(source: Source) -> Sheet:
-    return arrow_sheet(source.name, _schema(source), lambda names: _read(source, names), 1)
+    with opened_parquet(source) as file:
+        schema = file.schema_arrow
+    return arrow_sheet(source.name, schema, lambda names: _read(source, names), 1)
 
 
 def ipc_sheet(source: Source) -> Sheet:
@@ -79,54 +101,69 @@ def ipc_sheet(source: Source) -> Sheet:
             source.check_unpacked(size)
             batches.append(batch)
         table = pa.Table.from_batches(batches, reader.schema)
-        return arrow_sheet(source.name, table.schema, lambda _: table, 1)
+        return arrow_sheet(source.name, table.schema, lambda _: [table], 1)
 
 
-def directory_sheet(directory: str) -> Sheet:
+def directory_sheet(directory: str, meter: Meter | None) -> Sheet:
     """A folder named key=value gives its files a column of text. Rows count through the files."""
     files = _partitions(directory)
-    schemas, sizes = {}, {}
+    sources, schemas, sizes = {}, {}, {}
     for path, _ in files:
-        with Source(path) as source:
-            schemas[path] = _schema(source)
-            with opened_parquet(source) as file:
-                sizes[path] = file.metadata.num_rows
+        with Source(path, meter) as source, opened_parquet(source) as file:
+            sources[path], schemas[path] = source, file.schema_arrow
+            sizes[path] = file.metadata.num_rows
     # An empty file has no true types.
     files = [file for file in files if sizes[file[0]]] or files[:1]
     fields = {own.name: own for path, _ in files for own in schemas[path]}
     for _, keys in files:
-        fields |= {key: pa.field(key, pa.large_string()) for key in keys if key not in fields}
+        fields |= {key: pa.field(key, TEXT) for key in keys if key not in fields}
 
-    def read(names: list[str]) -> Any:
-        tables = []
+    def common_type(name: str) -> Any:
+        zone, kinds = getattr(fields[name].type, "tz", None) or "UTC", {}
         for path, keys in files:
-            own = [name for name in names if name in schemas[path].names]
-            with Source(path) as source:
-                table = _read(source, own)
-            zeros = arrow_array(np.zeros(table.num_rows, np.int32))
-            columns = {key: text_array([keys[key]]).take(zeros) for key in keys if key in names}
-            for name in own:  # each file has categories of its own
-                kind = getattr(table[name].type, "value_type", None)
-                is_coded = pa.types.is_dictionary(table[name].type) and not table[name].type.ordered
-                columns[name] = table[name].cast(kind) if is_coded else table[name]
-                if getattr(table[name].type, "tz", None):  # its zone is that of the others
-                    kind = pa.timestamp(
-                        table[name].type.unit, getattr(fields[name].type, "tz", None) or "UTC"
-                    )
-                    columns[name] = table[name].cast(kind)
-                if table[name].null_count == table.num_rows > 0 and _is_plain(table[name].type):
-                    columns[name] = pa.nulls(table.num_rows)  # its writer had to guess a type
-            columns = columns or {"": zeros}
-            about = {name: getattr(fields.get(name), "metadata", None) for name in columns}
-            schema = pa.schema(pa.field(n, c.type, metadata=about[n]) for n, c in columns.items())
-            tables.append(pa.table(columns, schema))
-        with explained(f"{directory}: its files disagree on the type of a column"):
-            return pa.concat_tables(tables, promote_options="permissive")
+            if name in schemas[path].names:
+                kinds[path] = _own_type(schemas[path].field(name).type, zone)
+            elif name in keys:
+                kinds[path] = TEXT
+        for path, kind in list(kinds.items()) if len(set(kinds.values())) > 1 else ():
+            if name in schemas[path].names and _is_plain(kind):
+                columns = (table[name] for table in _tables(sources[path], [name]))
+                if all(column.null_count == len(column) for column in columns):
+                    kinds[path] = pa.null()  # its writer had to guess a type
+        own = [pa.schema([(name, kind)]) for kind in dict.fromkeys(kinds.values())]
+        return pa.unify_schemas(own, promote_options="permissive").field(name).type
+
+    def read(names: list[str]) -> Iterator[Any]:
+        problem = f"{directory}: its files disagree on the type of a column"
+        with explained(problem):
+            schema = pa.schema(fields[name].with_type(common_type(name)) for name in names)
+        for path, keys in files:
+            for table in _read(sources[path], [n for n in names if n in schemas[path].names]):
+                with explained(problem):
+                    columns = [_partition_column(table, keys, field) for field in schema]
+                yield pa.Table.from_arrays(columns, schema=schema)
 
     sheet = arrow_sheet(directory, list(fields.values()), read, 1)
     noted = {name for schema in schemas.values() for name in pandas_index(schema)[0]}
     sheet.index = [name for name in fields if name in noted or name.startswith("__index_level_")]
     return sheet
+
+
+def _own_type(kind: Any, zone: str) -> Any:
+    """The type without what each file has of its own: its categories, and its zone."""
+    if pa.types.is_dictionary(kind) and not kind.ordered:
+        return kind.value_type
+    return pa.timestamp(kind.unit, zone) if getattr(kind, "tz", None) else kind
+
+
+def _partition_column(table: Any, keys: dict[str, str], field: Any) -> Any:
+    if field.name in table.column_names:
+        if table[field.name].null_count < table.num_rows:
+            return table[field.name].cast(field.type)
+    elif field.name in keys:
+        zeros = arrow_array(np.zeros(table.num_rows, np.int32))
+        return text_array([keys[field.name]]).take(zeros).cast(field.type)
+    return pa.nulls(table.num_rows, field.type)
 
 
 def _is_plain(kind: Any) -> bool:

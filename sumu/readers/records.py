@@ -17,15 +17,19 @@ SAMPLED = 50  # records of which all fields are kept, for advice
 
 
 class Records:
-    """`wanted` names the fields to keep; None keeps all."""
+    """`wanted` names the fields to keep; None keeps all. So many records came `before` these."""
 
-    def __init__(self, source: str, wanted: Iterable[str] | None) -> None:
-        self.source, self.count = source, 0
+    def __init__(self, source: str, wanted: Iterable[str] | None, before: int = 0) -> None:
+        self.source, self.count, self.before = source, 0, before
         self.wanted = None if wanted is None else set(map(folded, wanted))
         self.columns: dict[str, list[Any] | None] = {}
         self.rows: list[dict[str, Any]] = []  # if all are kept; columns would pad every one
         self.sample: list[dict[str, Any]] = []
         self._texts: dict[str, str] = {}  # so that a value that recurs is held once
+
+    @property
+    def next_place(self) -> str:
+        return f"{self.source}, record {self.before + self.count + 1}"
 
     def add(self, record: dict[str, Any]) -> None:
         columns, count = self.columns, self.count
@@ -49,15 +53,15 @@ class Records:
         self.columns[name] = [] if self.wanted and folded(name) in self.wanted else None
         return self.columns[name]
 
+    def cells(self, name: str) -> list[Any]:
+        if self.wanted is None:
+            return [row.get(name) for row in self.rows]
+        column = self.columns.get(name) or []
+        return column + [None] * (self.count - len(column))
+
     def sheet(self, row_word: str) -> Sheet:
         self._texts.clear()
         header = list(self.columns)
-
-        def fetch(indices: list[int]) -> list[list[Any]]:
-            if self.wanted is None:
-                return [[row.get(header[index]) for row in self.rows] for index in indices]
-            kept = (self.columns[header[index]] or [] for index in indices)
-            return [column + [None] * (self.count - len(column)) for column in kept]
 
         def fetch_rows(indices: list[int]) -> list[list[Any]]:
             place = {header[index]: index for index in indices}
@@ -68,5 +72,6 @@ class Records:
 
         sample = [[id_text(record.get(name)) for name in header[:200]] for record in self.sample]
         return Sheet(
-            self.source, header, fetch, row_word=row_word, sample=sample, fetch_rows=fetch_rows
-        )
+            self.source, header, lambda used: [[self.cells(header[i]) for i in used]],
+            row_word=row_word, sample=sample, fetch_rows=fetch_rows,
+        )  # fmt: skip

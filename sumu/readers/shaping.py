@@ -131,7 +131,7 @@ def _collapse(events: Events) -> None:
     repeats = _repeats_the_one_before(np.asarray(events.items), ends)
     repeats[starts[starts < len(repeats)]] = False
     events.itemset_offsets = np.append(ends[:-1][~repeats], ends[-1])
-    events.sequence_offsets = offsets_of(~repeats)[starts]
+    events.sequence_offsets = starts - np.flatnonzero(repeats).searchsorted(starts)
     events.ticks = None if events.ticks is None else np.asarray(events.ticks)[~repeats]
 
 
@@ -151,10 +151,11 @@ def _cut_sessions(events: Events, gap: Duration) -> None:
     ids = range(len(events)) if events.sequence_ids is None else events.sequence_ids
     events.origin["has_sessions"] = len(cuts) > 0
     events.sequence_offsets = np.sort(np.concatenate([offsets, cuts]))
+    endings = [f"/{number}" for number in range(1, counts.max(initial=0) + 1)]
     events.sequence_ids = [
-        f"{name}/{number}"
-        for name, count in zip(ids, counts.tolist(), strict=True)
-        for number in range(1, count + 1)
+        name + ending
+        for name, count in zip(map(str, ids), counts.tolist(), strict=True)
+        for ending in endings[:count]
     ]
 
 
@@ -162,6 +163,7 @@ def _weigh_by_dwell(events: Events) -> None:
     """An item that an itemset holds twice gets one share, in two parts."""
     scale = 10.0 ** need_clock("dwell", events.clock).digits
     ends = np.asarray(events.itemset_offsets)
+    events.utilities = None  # which frees them first
     events.utilities = np.repeat(_waits(events) / scale, np.diff(ends))
     shared, owners = _in_larger_itemsets(ends)
     distinct, pairs = combinations([owners, np.asarray(events.items)[shared]])

@@ -13,7 +13,7 @@ from sumu.base.errors import InputError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Callable, Iterator
     from typing import Any
 
     from sumu.base.hints import File
@@ -59,11 +59,29 @@ class Rewound(io.RawIOBase):
         return data[:size]
 
 
+class Meter:
+    """Tells a callback what share of some files' bytes has been read."""
+
+    def __init__(self, paths: list[str], progress: Callable[[float], object]) -> None:
+        folders = (folder for path in paths for folder in os.walk(path))
+        paths = paths + [os.path.join(top, name) for top, _, names in folders for name in names]
+        self.total = sum(os.path.getsize(path) for path in paths if os.path.isfile(path))
+        self.progress, self.count = progress, 0.0
+        self.counts: dict[str, float] = {}
+
+    def note(self, name: str, count: float) -> None:
+        self.count += count - self.counts.get(name, 0)
+        self.counts[name] = count
+        self.progress(min(self.count / self.total, 1) if self.total else 0)
+
+
 class Source:
     """An open input. `path` is set if the content can also be read from there as it stands."""
 
-    def __init__(self, file: File) -> None:
+    def __init__(self, file: File, meter: Meter | None = None) -> None:
         self._owned: Any = None
+        self._copy: Any = None
+        self._meter, self._is_used = meter, False
         self.path: str | None = None
         if isinstance(file, str) and file == "-":
             if sys.stdin is None:
@@ -78,6 +96,7 @@ class Source:
         else:
             raise TypeError(f"expected a path or an open file, not {type(file).__name__}")
         self.is_workbook = False
+        self.size = 0 if self.path is None else os.path.getsize(self.path)  # 0 for a stream
         try:
             self._packed = self._plain = Rewound(stream)
             self._unpack()
@@ -132,7 +151,7 @@ class Source:
         self.path = None
         self._plain = Rewound(stream)
         if self.head.startswith(ZIP) and not head.startswith(ZIP):  # a workbook, compressed again
-            self._plain = Rewound(self._unzip(b"".join(self.blocks())))
+            self._plain = Rewound(self._unzip(b"".join(self._blocks())))
 
     def _unzip(self, data: bytes) -> Any:
         """A workbook as it is, or the only file of an archive."""
@@ -169,7 +188,31 @@ class Source:
             return error
         return InputError(f"{self.name} is damaged or cut short: {error}")
 
+    def report(self, share: float) -> None:
+        """Note that so much of the input has been read."""
+        if self._meter is not None:
+            self._meter.note(self.name, share * self.size)
+
+    def keep_in(self, copy: Any) -> None:
+        """Copy a stream to a temporary file, so that it can be read more than once."""
+        copy.writelines(self._blocks())
+        self._copy = copy
+
     def blocks(self) -> Iterator[bytes]:
+        """From the start. A file is opened again if need be."""
+        if self._copy is not None:
+            position = 0
+            while self._copy.seek(position) >= 0 and (block := self._copy.read(BLOCK)):
+                position += len(block)
+                yield block
+        elif self._is_used and self.size:
+            with Source(self.name, self._meter) as again:
+                yield from again.blocks()
+        else:
+            self._is_used = True
+            yield from self._blocks()
+
+    def _blocks(self) -> Iterator[bytes]:
         while True:
             try:
                 block = self._plain.read(BLOCK)
@@ -179,6 +222,7 @@ class Source:
                 return
             if self._plain is not self._packed:
                 self.check_unpacked(self._plain.count)
+            self.report(self._packed.count / max(self.size, 1))
             yield block
 
     @cached_property

@@ -65,7 +65,7 @@ def _sheet(sheet: Any, source: Source, recipe: Recipe) -> Sheet:
                 below[column] = rows[row][column]  # a merged cell holds for all its rows
     body = rows if recipe.no_header else rows[top + 1 :]
 
-    def fetch(used: list[int]) -> list[Cells]:
+    def batches(used: list[int]) -> list[list[Cells]]:
         columns = [[None if row[i] == "" else row[i] for row in body] for i in used]
         idle = [i for i, cells in zip(used, columns, strict=True) if 0 in cells or None in cells]
         for index in _uncomputed(source, idle):
@@ -74,10 +74,10 @@ def _sheet(sheet: Any, source: Source, recipe: Recipe) -> Sheet:
                 "and read as 0 or as nothing; open and save the workbook, or name their inputs "
                 "with --quantity and --price"
             )
-        return columns
+        return [columns]
 
     return Sheet(
-        title, list(map(id_text, rows[top])), fetch, len(rows) - len(body) + 1,
+        title, list(map(id_text, rows[top])), batches, len(rows) - len(body) + 1,
         sample=[list(map(id_text, row)) for row in body[:HEADER_ROWS]],
     )  # fmt: skip
 

@@ -202,7 +202,8 @@ cdef class Store:
                 reserve(&events, size, sizeof(Unsorted))
                 for i in range(size):
                     events[i] = Unsorted(data.code[begin + i], i, data.utility[begin + i])
-                qsort(events, size, sizeof(Unsorted), by_code)
+                if size > 1:
+                    qsort(events, size, sizeof(Unsorted), by_code)
                 for i in range(size):
                     if i and events[i].code == events[i - 1].code:
                         self.merged[n - 1] += events[i].utility

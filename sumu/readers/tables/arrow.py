@@ -16,7 +16,7 @@ from sumu.readers.tables.cells import arrow_array, as_numpy, taken, unlisted
 from sumu.readers.tables.sheet import Cells, Sheet
 
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
+    from collections.abc import Callable, Iterable, Iterator
 
 # pandas counts periods from 1970. Each has its numpy unit, its length, and the start of number 0.
 PERIODS = {
@@ -97,26 +97,28 @@ def pandas_index(schema: Any) -> tuple[list[str], dict[str, range]]:
 
 
 def arrow_sheet(
-    source: str, schema: Any, read: Callable[[list[str]], Any], first_row: int
+    source: str, schema: Any, read: Callable[[list[str]], Iterable[Any]], first_row: int
 ) -> Sheet:
-    """`read` gives a table with the columns of those names."""
+    """`read` gives the rows as successive tables, which have the columns of those names."""
     (index, ranges), stored = pandas_index(schema), list(fields_of(schema))
     paths = stored + [(name,) for name in ranges]
 
-    def fetch(indices: list[int]) -> list[Cells]:
-        wanted = [paths[i] for i in indices]
-        table = read(sorted({path[0] for path in wanted} - ranges.keys()) or [stored[0][0]])
-        if table.num_rows > limits.MAX_EVENTS:
-            raise InputError(f"{source} has more than {limits.MAX_EVENTS:,} rows")
-        for name, numbers in ranges.items():
-            if len(numbers) == table.num_rows:
-                table = table.append_column(name, arrow_array(np.array(numbers, np.int64)))
-            elif (name,) in wanted:
+    def batches(indices: list[int]) -> Iterator[list[Cells]]:
+        wanted, count, parents = [paths[i] for i in indices], 0, []
+        noted = {name: numbers for name, numbers in ranges.items() if (name,) in wanted}
+        for table in read(sorted({path[0] for path in wanted} - ranges.keys()) or [stored[0][0]]):
+            start, count = count, count + table.num_rows
+            for name, numbers in noted.items():
+                own = numbers.start + numbers.step * np.arange(start, count, dtype=np.int64)
+                table = table.append_column(name, arrow_array(own))
+            columns, rows = _columns_at(table, wanted)
+            parents += [] if rows is None else [rows + start]
+            yield columns
+        for name, numbers in noted.items():
+            if len(numbers) != count:
                 raise InputError(f"{source}: its index {name!r} is not that of its rows")
-        columns, rows = _columns_at(table, wanted)
-        sheet.trace = None if rows is None else plain.of_rows(rows).trace
-        return columns
+        sheet.trace = plain.of_rows(np.concatenate(parents)).trace if parents else None
 
     header = [".".join(path) for path in paths]
-    plain, sheet = (Sheet(source, header, fetch, first_row, index=index) for _ in range(2))
+    plain, sheet = (Sheet(source, header, batches, first_row, index=index) for _ in range(2))
     return sheet

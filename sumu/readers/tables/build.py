@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
 from sumu.base import limits
 from sumu.base.errors import InputError, counted, warn
 from sumu.base.events import Events
+from sumu.readers.description import Description
 from sumu.readers.lists import numbered
 from sumu.readers.shaping import apply_counts, apply_cuts, apply_times
-from sumu.readers.sorting import combinations
+from sumu.readers.sorting import combinations, picked
 from sumu.readers.tables import oddities
 from sumu.readers.tables.cells import is_listed
 from sumu.readers.tables.columns import Column
@@ -23,7 +25,6 @@ from sumu.readers.tables.recipe import AMOUNTS, Recipe
 from sumu.readers.tables.rows import Fault, usable_rows
 from sumu.readers.tables.selection import Selection
 from sumu.readers.tables.shapes import read_items
-from sumu.readers.tables.sheet import explained, numbered_header
 from sumu.readers.tables.times import as_numbers, read_times
 from sumu.readers.units import read_units
 
@@ -33,29 +34,31 @@ if TYPE_CHECKING:
 
     from sumu.base.hints import Array, Floats
     from sumu.readers.tables.shapes import Items
-    from sumu.readers.tables.sheet import Sheet
 
 NO_GROUP = "(none)"
+MOST_NAMES = 200  # of columns, in a description
 FOR_NEGATIVES = (
     "--negative net takes refunds off what was bought; --negative flip changes every sign"
 )
 
 
-def events_of(sheet: Sheet, recipe: Recipe) -> Events:
-    if recipe.no_header:
-        sheet.header = numbered_header(len(sheet.header))
-    sheet.no_value = frozenset(recipe.na or ())
-    with explained(f"{sheet.source} cannot be read"):
-        return Table(sheet, recipe).events()
+class Amount(NamedTuple):
+    """What is left to know of a column of amounts once it has been read."""
+
+    title: str
+    currencies: list[str]
+    is_duration: bool
 
 
 class Table:
-    """A table's columns, read by their roles."""
+    """A table's columns, read by their roles. Each is let go as soon as it has been read."""
 
-    def __init__(self, sheet: Sheet, recipe: Recipe) -> None:
-        self.selection = selection = Selection(sheet, recipe)
-        self.is_guarded = sheet.is_delimited and recipe.item is None and not recipe.wide
-        self.whole, self.sheet, self.recipe = sheet, selection.sheet, recipe
+    def __init__(self, selection: Selection, recipe: Recipe) -> None:
+        pa.default_memory_pool().release_unused()
+        self.selection, self.recipe = selection, recipe
+        self.whole, self.sheet = selection.whole, selection.sheet
+        self.is_guarded = bool(self.sheet.delimiter) and recipe.item is None and not recipe.wide
+        self.names = {role: [name for name, _ in own] for role, own in selection.cells.items()}
         self.cells, self.count, indices = selection.cells, len(selection.lines), selection.indices
         for_times = ["period", "time_format"] + ["date_order"] * (not recipe.where)
         if "time" not in indices and recipe._given(for_times):
@@ -75,8 +78,10 @@ class Table:
                 )
 
         # Read together, since any numeric column may show which decimal mark the table has.
-        self.numbers = numbers = {
-            r: Numbers(self._columns(r, "amount")[0]) for r in AMOUNTS if r in indices
+        numbers = {r: Numbers(self._columns(r, "amount")[0]) for r in AMOUNTS if r in indices}
+        self.numbers = {
+            role: Amount(own.column.title, own.currencies, own.is_duration)
+            for role, own in numbers.items()
         }
         clocks = self._columns("time", "time")
         numeric = (
@@ -86,66 +91,53 @@ class Table:
         )
         mark = recipe.decimal or shared_mark([*numbers.values(), *filter(None, numeric)])
         self.mark, self.times = mark, read_times(clocks, recipe, mark) if clocks else None
+        self.date_order = self.times.order if self.times else None
         self.amounts = {role: own.read(mark)[own.column.indices] for role, own in numbers.items()}
 
+    def description(self, given: dict[str, Any]) -> Description:
+        sheet, indices = self.whole, self.selection.indices
+        used = {index for own in indices.values() for index in own}
+        names = [name.strip() for name in sheet.header]
+        return Description(
+            given, sheet.format, sheet.delimiter,
+            sheet.first_row - 1 if sheet.format in ("csv", "xlsx") else None,
+            {role: [names[i] for i in own[:MOST_NAMES]] for role, own in indices.items()},
+            [name for i, name in enumerate(names) if i not in used][:MOST_NAMES],
+            self.mark, self.date_order,
+        )  # fmt: skip
+
     def _columns(self, role: str, purpose: str) -> list[Column]:
-        return [Column(self.sheet, *named, purpose) for named in self.cells.get(role, ())]
+        return [Column(self.sheet, *named, purpose) for named in self.cells.pop(role, ())]
 
     def _name(self, role: str) -> str:
-        names = [name for name, _ in self.cells[role]]
+        names = self.names[role]
         return ",".join(names) if len(names) < 5 else f"{names[0]} to {names[-1]}"
 
     def events(self) -> Events:
-        recipe, by_rows, lines = self.recipe, "sequence" not in self.cells, self.selection.lines
-        id_columns = self._columns("sequence", "id")
-        parts = [read_ids(column, self.is_guarded) for column in id_columns]
-        owners, owner_ids = (lines, []) if by_rows else joined(parts)
-        shape = Recipe._from(recipe, steps=None) if self.selection.is_unlisted else recipe
-        items = read_items(self.sheet, self.cells["item"], shape, self.is_guarded)
-        if self.selection.is_unlisted and recipe.steps is not None:
-            items = items._replace(steps=items.rows)
-        sizes = np.bincount(items.rows[items.places >= 0], minlength=self.count)
-        usable, left_out = self._usable(None if by_rows else owners < 0, sizes == 0)
-        items = items.kept(usable[items.rows] & (items.places >= 0))
-        utilities = self._utilities(items, sizes)
-        if recipe.negative == "net" and (utilities < 0).any():
-            keep = self._netted(owners, items, utilities)
-            items, utilities = items.kept(keep), utilities[keep]
-
-        rows = items.rows
-        sequences, labels = (
-            (lines[rows], np.unique(lines[rows]).tolist())
-            if by_rows
-            else used_ids(owners[rows], owner_ids)
-        )
-        order, itemset_offsets, sequence_offsets = group_events(
-            sequences, self._keys(items), self.sheet.source
-        )
-        places, item_labels = used_ids(items.places, items.ids)
-        ids, names = numbered(item_labels)
-        events = Events(
-            np.asarray(ids)[places[order]], utilities[order], itemset_offsets, sequence_offsets,
-            names, labels, origin=self._origin(left_out),
-        )  # fmt: skip
-        rows = rows[order]  # from here on, of each event
+        """This can be called once."""
+        events, rows = self._grouped()
         if self.times is not None:
-            ticks, events.clock = self.times[1:3]
-            events.ticks = None if ticks is None else ticks[rows[itemset_offsets[:-1]]]
-        for column, own in zip(id_columns, parts, strict=True):
-            for message in oddities.in_sequence_ids(column, *own):
+            ticks, events.clock = self.times.ticks, self.times.clock
+            events.ticks = (
+                None if ticks is None else picked(ticks, picked(rows, events.itemset_offsets[:-1]))
+            )
+        del self.selection.lines, self.times
+        pa.default_memory_pool().release_unused()
+        recipe = self.recipe
+        if "utility" in self.numbers and self._name("utility") != "utility" and not recipe.once:
+            title, amounts = self.numbers["utility"].title, self.amounts["utility"]
+            for message in oddities.in_repeated_amounts(title, amounts, rows, events):
                 warn(message)
-        for message in self._oddities(items, events, rows):
-            warn(message)
         if recipe.once:
             self._count_once(events, rows)
         apply_times(events, recipe)
-        if "group" in self.cells:
+        if self.labels:
             events.groups = self._groups(events, rows)
         if "count" in self.cells:
             counts = self._counts(events, rows)
             if "utility" in self.numbers:
                 starts = events.itemset_offsets[events.sequence_offsets[:-1]]
-                title = self.numbers["utility"].column.title
+                title = self.numbers["utility"].title
                 totals = np.add.reduceat(events.utilities, starts)
                 for message in oddities.in_counted_amounts(title, totals, counts):
                     warn(message)
@@ -155,12 +147,63 @@ class Table:
         apply_cuts(events, recipe)
         return events
 
+    def _grouped(self) -> tuple[Events, Array]:
+        """The events in their sequences and itemsets, and the row of each."""
+        recipe, lines, by_rows = self.recipe, self.selection.lines, "sequence" not in self.names
+        owners, owner_ids, remarks = (lines, [], []) if by_rows else self._owners()
+        is_list = is_listed(self.cells["item"][-1][1])
+        shape = Recipe._from(recipe, steps=None) if self.selection.is_unlisted else recipe
+        items = read_items(self.sheet, self.cells.pop("item"), shape, self.is_guarded)
+        if self.selection.is_unlisted and recipe.steps is not None:
+            items = items._replace(steps=items.rows)
+        pa.default_memory_pool().release_unused()
+        items = items.kept(items.places >= 0)
+        has_item = np.zeros(self.count, bool)
+        has_item[items.rows] = True
+        usable, left_out = self._usable(None if by_rows else owners < 0, ~has_item)
+        items = items.kept(usable[items.rows])
+        utilities = self._utilities(items)
+        if recipe.negative == "net" and (utilities < 0).any():
+            keep = self._netted(owners, items, utilities)
+            items, utilities = items.kept(keep), utilities[keep]
+
+        is_one_each = len(items.rows) == self.count and (items.rows[1:] > items.rows[:-1]).all()
+        own = slice(None) if is_one_each else items.rows  # the items' rows; a slice makes no copies
+        owners = owners[own]
+        owners, labels = (
+            (owners, np.unique(owners).tolist()) if by_rows else used_ids(owners, owner_ids)
+        )
+        order, *offsets = group_events(owners, self._keys(items, own), self.sheet.source)
+        del owners, owner_ids
+        utilities, rows = picked(utilities, order), order if is_one_each else items.rows[order]
+        places, item_labels = used_ids(items.places, items.ids)
+        numbers, names = numbered(item_labels)
+        ids = np.asarray(numbers, np.int32 if max(numbers) < 2**31 else np.uint64)
+        events = Events(
+            picked(ids, picked(places, order)), utilities, offsets[0], offsets[1], names, labels,
+            origin=self._origin(left_out),
+        )  # fmt: skip
+        for message in (*remarks, *self._oddities(items, events, is_list)):
+            warn(message)
+        return events, rows
+
+    def _owners(self) -> tuple[Array, list[str], list[str]]:
+        """Each row's sequence among the ids; those; and what is odd about them."""
+        columns = self._columns("sequence", "id")
+        parts = [read_ids(column, self.is_guarded) for column in columns]
+        remarks = [
+            message
+            for column, own in zip(columns, parts, strict=True)
+            for message in oddities.in_sequence_ids(column, *own)
+        ]
+        return *joined(parts), remarks
+
     def _origin(self, left_out: list[str]) -> dict[str, Any]:
         """`value` is "count", "dwell", "time", "money" or "given"; for the last three, `columns`
         says from where. `where` has the tests that rows passed."""
         numbers, recipe = self.numbers.values(), self.recipe
         value = "given" if numbers or recipe.utility_table is not None else "count"
-        if "price" in self.cells or any(own.currencies for own in numbers):
+        if "price" in self.names or any(own.currencies for own in numbers):
             value = "money"
         elif any(own.is_duration for own in numbers):
             value = "time"
@@ -175,9 +218,9 @@ class Table:
             "filtered": filtered,
         } | ({"about_times": self.times.remark} if self.times and self.times.remark else {})
 
-    def _oddities(self, items: Items, events: Events, rows: Array) -> Iterator[str]:
+    def _oddities(self, items: Items, events: Events, is_list: bool) -> Iterator[str]:
         recipe, title = self.recipe, f"{self.sheet.source}, column {self._name('item')!r}"
-        if is_listed(self.cells["item"][-1][1]) and items.steps is None:
+        if is_list and items.steps is None:
             yield from oddities.in_lists(title, events) if recipe.split is None else ()
         else:
             yield from oddities.in_items(title, items, recipe)
@@ -187,12 +230,9 @@ class Table:
         if recipe.wide and recipe.wide_columns is None:
             yield from oddities.in_wide_header(self.whole, self.selection.indices["item"])
         for own in self.numbers.values():
-            yield from oddities.in_currencies(own.column, own.currencies)
-        if self.numbers.keys() - {"quantity"}:
-            yield from oddities.in_currency_column(self.whole, recipe)
-        if "utility" in self.numbers and self._name("utility") != "utility" and not recipe.once:
-            title = self.numbers["utility"].column.title
-            yield from oddities.in_repeated_amounts(title, self.amounts["utility"], rows, events)
+            yield from oddities.in_currencies(own.title, own.currencies)
+        for name, cells in self.cells.pop("currency", ()):
+            yield from oddities.in_currency_column(self.whole.source, name, cells)
 
     def _count_once(self, events: Events, rows: Array) -> None:
         """An amount is spread over the rows that repeat it."""
@@ -207,7 +247,7 @@ class Table:
     def _usable(self, no_sequence: Array | None, no_item: Array) -> tuple[Array, list[str]]:
         recipe = self.recipe
         absent = {"sequence": no_sequence, "item": no_item}
-        absent |= {} if self.times is None else {"time": self.times.ranks < 0}
+        absent |= {} if self.times is None else {"time": ~self.times.present}
         faults = [Fault(self._name(r), "no value", f) for r, f in absent.items() if f is not None]
         blanks = {role: np.isnan(values) for role, values in self.amounts.items()}
         is_blank = np.logical_and.reduce([*(fault.rows for fault in faults), *blanks.values()])
@@ -234,11 +274,13 @@ class Table:
             faults.append(Fault(name, "a positive amount, which --negative flip drops,", signs > 0))
         return usable_rows(self.sheet, faults, is_blank, recipe.strict)
 
-    def _utilities(self, items: Items, sizes: Array) -> Floats:
+    def _utilities(self, items: Items) -> Floats:
         """Negative only for a refund that is to be netted."""
         rows, table = items.rows, self.recipe.utility_table
-        factors = [values[rows] for values in self.amounts.values()]
+        factors = [picked(values, rows) for values in self.amounts.values()]
         is_refund = np.logical_or.reduce([values < 0 for values in factors])
+        if "utility" not in self.amounts and not self.recipe.once:  # nothing else needs them
+            self.amounts = {}
         if table is not None:
             units = read_units(table)
             factors.append(np.array([units.get(name, np.nan) for name in items.ids])[items.places])
@@ -249,14 +291,18 @@ class Table:
                     f"{items.ids[items.places[first]]} is missing from the utility table"
                 )
         with np.errstate(over="ignore"):
-            utilities: Floats = np.abs(np.prod(factors, axis=0)) if factors else np.ones(len(rows))
+            utilities: Floats = factors.pop(0) if factors else np.ones(len(rows))
+            while factors:
+                utilities *= factors.pop(0)
+        np.abs(utilities, out=utilities)
         if np.isinf(utilities).any():
             place = self.sheet.place(
-                rows[np.isinf(utilities).argmax()], self._name(min(self.amounts))
+                rows[np.isinf(utilities).argmax()], self._name(min(self.numbers))
             )
             raise InputError(f"{place}: the utility is too large")
-        if self.amounts and table is None:  # a unit utility is each item's own
-            utilities /= sizes[rows]
+        # A row's amount is shared among its items, but a unit utility is each item's own.
+        if self.numbers and table is None and (rows[1:] == rows[:-1]).any():
+            utilities /= np.bincount(rows)[rows]
         return (
             np.where(is_refund, -utilities, utilities)
             if self.recipe.negative == "net"
@@ -267,11 +313,11 @@ class Table:
         rows = items.rows
         ranks = rows if self.times is None else self.times.ranks[rows]
         if self.recipe.ties == "rows":
-            ranks = ranks * self.count + rows
+            ranks = combinations([ranks, rows])[1]
         keep, remainders = net_refunds(owners[rows], items.places, ranks, utilities)
         unmatched = np.unique(rows[remainders > 0])
         if len(unmatched):
-            place = self.sheet.place(unmatched[0], self._name(next(iter(self.amounts))))
+            place = self.sheet.place(unmatched[0], self._name(next(iter(self.numbers))))
             if self.recipe.strict:
                 raise InputError(
                     f"{place}: the refund exceeds what was bought, and --strict is set"
@@ -285,16 +331,15 @@ class Table:
             raise InputError(f"{self.sheet.source} has no usable rows: all were refunded")
         return keep
 
-    def _keys(self, items: Items) -> list[Array]:
+    def _keys(self, items: Items, rows: Array | slice) -> list[Array]:
         """What orders a sequence's events, and tells its itemsets apart."""
-        rows = items.rows
         keys = [] if self.times is None else [self.times.ranks[rows]]
         if "itemset" in self.cells:
             (column,) = self._columns("itemset", "amount")
             ranks = np.unique(np.nan_to_num(Numbers(column).read(None)), return_inverse=True)[1]
             keys.append(ranks[column.indices][rows])
         if not keys or self.recipe.ties == "rows" or items.steps is not None:
-            keys.append(self.selection.lines[rows] if self.recipe.ties != "rows" else rows)
+            keys.append(self.selection.lines[rows] if self.recipe.ties != "rows" else items.rows)
         return keys if items.steps is None else [*keys, items.steps]
 
     def _groups(self, events: Events, rows: Array) -> list[str]:

@@ -5,7 +5,9 @@ from __future__ import annotations
 import datetime as dt
 import math
 import numbers
+import re
 import uuid
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +22,53 @@ if TYPE_CHECKING:
     from sumu.readers.tables.sheet import Cells
 
 TEXT = pa.large_string()
+FULL_HOUR = re.compile(r"(?<!/\d{4})(?<=\d):00(?::00(?:[.,](0{1,9}))?)?")
+
+
+@dataclass(frozen=True)
+class Compact:
+    """A long column of single values, as `gathering` holds it.
+
+    `values[indices]` are its cells. If `indices` is an array, the values are distinct, and all but
+    ids come in the order of their first cells. With `past_hour`, they are times cut to their hours,
+    and that has the nanoseconds to add to each cell. `mark` is the decimal mark of numbers that
+    were text.
+    """
+
+    values: Any
+    indices: Array | slice
+    past_hour: Array | None = None
+    mark: str | None = None
+
+    def __len__(self) -> int:
+        return len(self.values if isinstance(self.indices, slice) else self.indices)
+
+    def __getitem__(self, rows: Array | slice) -> Compact:
+        past_hour = None if self.past_hour is None else self.past_hour[rows]
+        if isinstance(self.indices, slice):
+            values = self.values[rows] if isinstance(rows, slice) else taken(self.values, rows)
+            return Compact(values, self.indices, past_hour, self.mark)
+        used = pc.dictionary_encode(arrow_array(self.indices[rows]))
+        return Compact(self.values.take(used.dictionary), as_numpy(used.indices), past_hour)
+
+    def to_pylist(self) -> list[Any]:
+        values = python_values(self.values)
+        if not isinstance(self.indices, slice):
+            values = [values[index] for index in self.indices.tolist()]
+        if self.past_hour is None:
+            return values
+        return list(map(_as_written, values, self.past_hour.tolist()))
+
+
+def _as_written(hour: str, nanoseconds: int) -> str:
+    """A time that was cut to its hour, with its own digits again."""
+    clock = FULL_HOUR.search(hour) if nanoseconds else None
+    if clock is None:
+        return hour
+    seconds, fraction = divmod(nanoseconds, 10**9)
+    digits = iter(f"{seconds // 60:02}{seconds % 60:02}{fraction:09}")
+    own = "".join(next(digits) if c == "0" else c for c in clock[0])
+    return hour[: clock.start()] + own + hour[clock.end() :]
 
 
 def text_array(texts: Iterable[str]) -> Any:
@@ -72,6 +121,8 @@ def widened(cells: Any) -> Any:
 def taken(cells: Cells, rows: Array) -> Cells:
     if isinstance(cells, list):
         return [cells[row] for row in rows.tolist()]
+    if isinstance(cells, Compact):
+        return cells[rows]
     cells = widened(cells)
     if "_view" in str(cells.type):  # within a list; Arrow cannot take from views
         return taken(python_values(cells), rows)
@@ -83,7 +134,7 @@ def taken(cells: Cells, rows: Array) -> Cells:
 def is_listed(cells: Cells) -> bool:
     if isinstance(cells, list):
         return any(is_list(cell) for cell in {type(cell): cell for cell in cells}.values())
-    return "list" in str(cells.type).partition("<")[0]
+    return not isinstance(cells, Compact) and "list" in str(cells.type).partition("<")[0]
 
 
 def unlisted(cells: Cells) -> tuple[Cells, Array] | None:
@@ -151,6 +202,10 @@ def uniform(cells: list[Any], purpose: str) -> Any:
         return arrow_array(np.array(cells, np.float64))
     if kinds == {dt.timedelta} and purpose == "time":
         return pa.array(cells, pa.duration("us"))
+    return spelled(cells, purpose)
+
+
+def spelled(cells: list[Any], purpose: str) -> Any:
     spell = {"id": id_text, "amount": number_text, "time": time_text}[purpose]
     return text_array(cell if type(cell) is str else spell(cell) for cell in cells)
 

@@ -9,7 +9,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sumu.base.errors import InputError
-from sumu.readers.tables.cells import TEXT, as_numpy, id_text, is_list, text_array, uniform, widened
+from sumu.readers.tables.cells import (
+    TEXT,
+    Compact,
+    as_numpy,
+    id_text,
+    is_list,
+    python_values,
+    text_array,
+    uniform,
+    widened,
+)
 from sumu.readers.tables.sheet import explained
 
 if TYPE_CHECKING:
@@ -24,7 +34,8 @@ MISSING = (
 
 
 class Column:
-    """Its distinct `values`, and for each cell an index into them.
+    """`values[indices]` are its cells. The values are distinct, unless they are the times or
+    amounts of a long table: see `Compact`, which also defines `past_hour` and `mark`.
 
     `purpose` is "id", "amount" or "time". `rows` gives each cell's row, if it is not its number.
     """
@@ -35,8 +46,10 @@ class Column:
         self.sheet, self.name, self.rows = sheet, name, rows
         self.title = f"{sheet.source}, column {name!r}"
         self.categories: Array | None = None  # each cell's place among ordered categories
+        compact = cells if isinstance(cells, Compact) else None
+        self.past_hour, self.mark = (compact.past_hour, compact.mark) if compact else (None, None)
         with explained(f"{self.title} cannot be read"):
-            array = self._single(cells, purpose)
+            array = self._single(cells, purpose) if compact is None else compact.values
             kind = array.type
             if pa.types.is_floating(kind) and kind != pa.float64():
                 array = array.cast(pa.float32()).cast(TEXT).cast(pa.float64())  # 0.1f means 0.1
@@ -44,8 +57,10 @@ class Column:
                 array = array.cast(TEXT)
             elif pa.types.is_decimal(kind) and kind.bit_width < 128:
                 array = array.cast(pa.decimal128(kind.precision, kind.scale))
-            encoded = pc.dictionary_encode(array, null_encoding="encode")
-            self.indices, self.values = as_numpy(encoded.indices), encoded.dictionary
+            self.values = array
+            self.indices: Array | slice = slice(None) if compact is None else compact.indices
+            if compact is None or purpose == "id":
+                self.codes()
             if pa.types.is_decimal(kind) or "binary" in str(kind):
                 self.values = text_array(map(id_text, self.values.to_pylist()))
         self.is_text = self.values.type == TEXT
@@ -53,6 +68,13 @@ class Column:
         self.is_typed = not self.is_text or pa.types.is_decimal(kind)
         if self.is_text and purpose != "id":
             self.values = pc.utf8_trim_whitespace(self.values)
+
+    def codes(self) -> Array:
+        """The `indices`, once the values have been made distinct."""
+        if isinstance(self.indices, slice):
+            encoded = pc.dictionary_encode(self.values, null_encoding="encode")
+            self.indices, self.values = as_numpy(encoded.indices), encoded.dictionary
+        return self.indices
 
     def _single(self, cells: Cells, purpose: str) -> Any:
         """One plain array of single values."""
@@ -103,7 +125,8 @@ class Column:
     def about(self, values: Array, cause: str) -> str:
         """A message on the first row that holds one of the flagged values."""
         cell = int(values[self.indices].argmax())
-        text = id_text(self.values[int(self.indices[cell])].as_py())
+        own = Compact(self.values, self.indices, self.past_hour)[cell : cell + 1]
+        text = id_text(python_values(own)[0])
         return f"{self.place(cell)}: {text[:60]!r} {cause}"
 
     def fail(self, values: Array, cause: str) -> NoReturn:

@@ -100,7 +100,7 @@ def locate(sheet: Sheet, recipe: Recipe) -> dict[str, list[int]]:
 
 def _holds_steps(sheet: Sheet, index: int) -> bool:
     """Whether a column's cells are lists of lists, and so whole sequences."""
-    outer = None if sheet.is_delimited else unlisted(sheet.fetch([index])[0])
+    outer = None if sheet.delimiter else unlisted(sheet.first_batch([index])[0])
     return bool(outer and unlisted(outer[0]))
 
 

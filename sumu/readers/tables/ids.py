@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import os
+import re
+from bisect import bisect_left
 from collections import Counter
 from itertools import compress
 from typing import TYPE_CHECKING, Any
@@ -13,7 +16,7 @@ import pyarrow.compute as pc
 from sumu.base.cells import unguarded
 from sumu.base.items import is_plain_integer, natural_order
 from sumu.base.notation import quoted
-from sumu.readers.sorting import combinations
+from sumu.readers.sorting import PIECE, changes, combinations, picked
 from sumu.readers.tables.cells import (
     TEXT,
     arrow_array,
@@ -41,7 +44,7 @@ def read_ids(column: Column, is_guarded: bool = False) -> Ids:
     texts = [id_text(value).replace("\xa0", " ") for value in python_values(column.values)]
     tidy = [text.strip() for text in texts]
     if any("\n" in text or "\r" in text for text in texts):
-        tidy = _keeping_breaks(texts, tidy, column.sheet.is_delimited)
+        tidy = _keeping_breaks(texts, tidy, column.sheet.delimiter is not None)
     if no_value := column.sheet.no_value:
         tidy = ["" if text in no_value else text for text in tidy]
     return in_order(list(map(unguarded, tidy)) if is_guarded else tidy, column.indices)
@@ -63,7 +66,7 @@ def _keeping_breaks(texts: list[str], tidy: list[str], is_delimited: bool) -> li
     return [name if uses[name] == 1 else text for name, text in zip(tidy, exact, strict=True)]
 
 
-def in_order(texts: list[str], indices: Array) -> Ids:
+def in_order(texts: list[str], indices: Array | slice) -> Ids:
     """The ids of cells that are indices into these texts, which may repeat."""
     coded = pc.dictionary_encode(text_array(texts))
     return _ranked(coded.dictionary, as_numpy(coded.indices)[indices])
@@ -81,14 +84,36 @@ def _ranked(texts: Any, indices: Array | slice) -> Ids:
         numbers = numbers[sorted(range(len(keys)), key=keys.__getitem__)]
     else:
         numbers = numbers[np.argsort(as_numpy(digits.cast(pa.int64())))]
-    order = np.concatenate([numbers, names[_text_order(texts.take(arrow_array(names)))]])
+    names = names[_text_order(texts.take(arrow_array(names)) if len(names) < len(texts) else texts)]
+    order = np.concatenate([numbers, names])
     places = np.full(len(texts), -1, np.int32)
     places[order] = np.arange(len(order))
-    return places[indices], texts.take(arrow_array(order)).to_pylist()
+    ids, pieces = [], range(0, len(order), PIECE)  # in pieces, to hold no second copy of them all
+    for start in pieces:
+        ids += texts.take(arrow_array(order[start : start + PIECE])).to_pylist()
+    return picked(places, indices), ids
 
 
 def _text_order(texts: Any) -> Array:
-    return as_numpy(pc.sort_indices(texts))
+    """Comparing texts is slow, so they are sorted by eight bytes after the start that all share,
+    and only those that agree in these are compared."""
+    if len(texts) == 0:
+        return np.arange(0)
+    data, ends = texts.view(pa.large_binary()), pc.min_max(texts).values()
+    shared = len(os.path.commonprefix([end.as_py().encode() for end in ends]))  # noqa: RUF071
+    starts = pc.ascii_rpad(pc.binary_slice(data, shared, shared + 8).view(TEXT), 8, "\0")
+    keys = np.frombuffer(starts.buffers()[2], ">u8", len(texts)).astype(np.uint64)
+    order = np.argsort(keys)
+    is_new = changes(keys[order])
+    tied = np.flatnonzero(~(is_new & np.roll(is_new, -1)))
+    order[tied] = order[tied][as_numpy(pc.sort_indices(texts.take(arrow_array(order[tied]))))]
+    return order
+
+
+def place_of(ids: list[str], text: str) -> int:
+    """Among ids in natural order; -1 if it is none of them."""
+    place = bisect_left(ids, natural_order(text), key=natural_order)
+    return place if ids[place : place + 1] == [text] else -1
 
 
 def joined(parts: list[Ids]) -> Ids:
@@ -123,5 +148,8 @@ def used_ids(places: Array, ids: list[str]) -> tuple[Array, list[Item]]:
     used[places] = True
     if not used.all():
         places, ids = (np.cumsum(used, dtype=np.int32) - 1)[places], list(compress(ids, used))
-    labels: list[Item] = list(map(int, ids)) if all(map(is_plain_integer, ids)) else list(ids)
-    return places, labels
+    # In natural order, the last is a name if any is, and otherwise the greatest number.
+    is_plain = all(map(is_plain_integer, ids[-1:])) and not re.search(
+        " 0[^ ]", " ".join(["", *ids])
+    )
+    return places, list(map(int, ids)) if is_plain else list(ids)

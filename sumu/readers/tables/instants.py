@@ -37,6 +37,7 @@ class Reading(NamedTuple):
 
     local: Instants
     ahead: Array | int | None = None
+    order: str | None = None  # of day, month and year, if another would give other dates
 
     def placed(self, period: str | None) -> Instants:
         """In UTC; or as the starts of their periods on the written clock. If the clock changes, as
@@ -53,8 +54,9 @@ class Reading(NamedTuple):
 def of_ticks(ticks: Array, digits: int) -> Instants:
     if digits > 9:
         ticks, digits = ticks // 10 ** min(digits - 9, 18), 9
-    seconds, part = np.divmod(ticks.astype(np.int64), 10**digits)
-    return seconds, part * 10 ** (9 - digits)
+    ticks = ticks.astype(np.int64, copy=False)
+    seconds = ticks // 10**digits
+    return seconds, ((ticks - seconds * 10**digits) * 10 ** (9 - digits)).astype(np.int32)
 
 
 def of_typed(values: Any, as_written: bool) -> Reading:
@@ -115,9 +117,15 @@ def mixes_units(ticks: Array, digits: int) -> bool:
 
 
 def of_text(
-    values: Any, period: str | None, order: str | None, about: About, as_written: bool
+    values: Any,
+    period: str | None,
+    order: str | None,
+    about: About,
+    as_written: bool,
+    is_cut: Array,
 ) -> list[Reading]:
-    """One reading; or if it is open which is the day, several that give the same order."""
+    """One reading; or if it is open which is the day, several that give the same order. `is_cut`
+    flags the values that stand for later times in their hour too."""
     kinds = [
         pa.timestamp(unit, zone)
         for zone in (None, "UTC")[: 2 - as_written]
@@ -152,8 +160,12 @@ def of_text(
     zoned = np.array([part[3] is not None for part in parts], bool)
     ahead = np.array([part[3] or 0 for part in parts], np.int64) if zoned.any() else None
     numbers = [np.array([r[o] for r in readings], np.int64) for o in fitting]
-    found = [Reading((own * SECONDS_A_DAY + clocks, nanoseconds), ahead) for own in numbers]
-    ranks = [ranks_of(reading.placed(period)) for reading in found]
+    shows_order = all(len(r) == len(DATE_ORDERS) and len(set(r.values())) == 1 for r in readings)
+    found = [
+        Reading((own * SECONDS_A_DAY + clocks, nanoseconds), ahead, None if shows_order else order)
+        for own, order in zip(numbers, fitting, strict=True)
+    ]
+    ranks = [combinations(list(reading.placed(period)))[1] for reading in found]
     if any((other != ranks[0]).any() for other in ranks):
         options = " or ".join(f"--date-order {o}" for o in fitting)
         differing = np.array([len({r[o] for o in fitting}) > 1 for r in readings])
@@ -163,7 +175,7 @@ def of_text(
         ahead is not None
         and ahead.any()
         and not as_written
-        and (bare := ~zoned & (clocks > 0)).any()
+        and (bare := ~zoned & ((clocks > 0) | is_cut)).any()
     ):
         warn(about(bare, "has no zone, though other times have one, so it was taken for UTC"))
     for flags, cause in _odd_days(days, numbers[0]):
@@ -215,18 +227,17 @@ def in_periods(instants: Instants, period: str | None) -> Instants:
     return starts, np.zeros_like(starts)
 
 
-def ranks_of(instants: Instants) -> Array:
-    return combinations([instants[0] - instants[0].min(initial=0), instants[1]])[1]
-
-
-def ticks_of_instants(instants: Instants) -> tuple[Array, int]:
-    """In the coarsest unit that tells them apart, or else the finest that 64 bits can hold."""
+def ticks_of_instants(instants: Instants) -> tuple[Array, int, Array]:
+    """In the coarsest unit that tells them apart, or else the finest that 64 bits can hold. Also
+    gives the digits of that unit, and numbers that sort as the instants do. The nanoseconds may
+    amount to an hour."""
     seconds, nanoseconds = instants
-    largest, digits = int(np.abs(seconds).max(initial=0)) + 1, 0
-    while (
-        digits < 9
-        and (nanoseconds % 10 ** (9 - digits)).any()
-        and largest * 10 ** (digits + 3) < 2**63
-    ):
-        digits += 3
-    return seconds * 10**digits + nanoseconds // 10 ** (9 - digits), digits
+    largest = max(-int(seconds.min(initial=0)), int(seconds.max(initial=0))) + 3600
+    for digits in (0, 3, 6, 9):
+        unit = 10 ** (9 - digits)
+        is_exact = np.array_equal(nanoseconds // unit * unit, nanoseconds)
+        if is_exact or largest * 10 ** (digits + 3) >= 2**63:
+            break
+    ticks = seconds * 10**digits
+    ticks += nanoseconds // unit
+    return ticks, digits, ticks if is_exact else combinations([ticks, nanoseconds % unit])[1]

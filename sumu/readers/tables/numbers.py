@@ -25,6 +25,7 @@ CODES = (
 )
 CURRENCY = rf"(?:[A-Z]{{0,2}}\p{{Sc}}|{CODES}|kr\.?|Fr\.|Rs\.?|zł|Kč|Ft|руб\.?|円|元)"
 SPACE = r"[\s\x{a0}\x{202f}\x{2009}]"
+PLAIN_NUMBER = r"^\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*$"  # as programs write one
 UNIT_DIGITS = {"s": 0, "ms": 3, "us": 6, "ns": 9}
 TIDYING = (
     (r"^'|^=\"(.*)\"$", r"\1"),  # how spreadsheets force text
@@ -93,7 +94,7 @@ class Numbers:
     def marks(self) -> set[str]:
         """The decimal marks under which every value is a number."""
         if self.column.is_typed:
-            return set(FORMS)
+            return set(self.column.mark or FORMS)
         return {mark for mark, fits in self.fits.items() if fits.all()}
 
     def read(self, mark: str | None) -> Floats:
@@ -124,7 +125,7 @@ class Numbers:
         if len(self.marks) < 2:
             return max(self.fits, key=lambda mark: self.fits[mark][self.column.indices].sum())
         # Both fit, so any value with a mark looks like 1,234 or 1.234.
-        doubtful = "[.,]" if self.column.sheet.suggests_decimal_comma else ","
+        doubtful = "[.,]" if self.column.sheet.delimiter == ";" else ","
         ambiguous = self.column.matching(doubtful, self.text)
         if ambiguous.any():
             self.column.fail(

@@ -13,7 +13,8 @@ import numpy as np
 import pyarrow as pa
 
 from sumu.base.shell import flag_words
-from sumu.readers.tables.cells import as_numpy, id_text, python_values, taken
+from sumu.readers.tables.cells import Compact, as_numpy, id_text, python_values, taken
+from sumu.readers.tables.ids import place_of
 from sumu.readers.tables.shapes import written_lists
 from sumu.readers.tables.suggestions import (
     ITEM_MARKS,
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
     from sumu.readers.tables.columns import Column
     from sumu.readers.tables.recipe import Recipe
     from sumu.readers.tables.shapes import Items
-    from sumu.readers.tables.sheet import Sheet
+    from sumu.readers.tables.sheet import Cells, Sheet
 
 LIFECYCLE = "lifecycle:transition"
 ENDS = ("complete", "completed", "end", "ended", "finish", "finished", "stop")  # after a "start"
@@ -67,13 +68,15 @@ SAME_MONEY = {"€": "EUR", "£": "GBP", "₹": "INR", "US$": "$", "USD": "$", "
 
 
 def in_sequence_ids(column: Column, places: Array, ids: list[str]) -> Iterator[str]:
-    is_placeholder = "-1" in ids and not any(i[0] == "-" and i != "-1" for i in ids)
-    for text in (text for text in (*NO_VALUE, *["-1"] * is_placeholder) if text in ids):
+    is_placeholder = place_of(ids, "-1") >= 0 and not any(i[0] == "-" and i != "-1" for i in ids)
+    for text in (*NO_VALUE, *["-1"] * is_placeholder):
+        if (place := place_of(ids, text)) < 0:
+            continue
         is_code = (
             text == "NA"
             and 2 * sum(re.fullmatch("[A-Z]{1,3}", i) is not None for i in ids) > len(ids) + 1
         )
-        if is_code or (places == ids.index(text)).sum() < 2:  # one of AA, AB ...; or nothing merged
+        if is_code or (places == place).sum() < 2:  # one of AA, AB ...; or nothing merged
             continue
         yield (
             f"{column.title}: all rows with the id {text} were read as one sequence; if it means "
@@ -221,7 +224,7 @@ def in_lifecycle(sheet: Sheet, recipe: Recipe) -> Iterator[str]:
             continue
         cells = [row[index] for row in sheet.sample if index < len(row)]
         if name == LIFECYCLE:
-            cells = python_values(sheet.fetch([index])[0][:100_000])
+            cells = python_values(sheet.first_batch([index])[0][:100_000])
         kinds = {id_text(cell).strip().lower(): id_text(cell).strip() for cell in set(cells)}
         start = next((kinds[word] for word in ("start", "started", "begin") if word in kinds), "")
         end = next((kinds[word] for word in ENDS if word in kinds), None)
@@ -234,30 +237,33 @@ def in_lifecycle(sheet: Sheet, recipe: Recipe) -> Iterator[str]:
             return
 
 
-def in_currencies(column: Column, signs: list[str]) -> Iterator[str]:
+def in_currencies(title: str, signs: list[str]) -> Iterator[str]:
     kinds = sorted({SAME_MONEY.get(sign, sign) for sign in signs} - {""})
     if len(kinds) > 1:
         yield (
-            f"{column.title}: amounts in the currencies {kinds[0]} and {kinds[1]} were added up as "
+            f"{title}: amounts in the currencies {kinds[0]} and {kinds[1]} were added up as "
             "they stand; convert them, or keep one with --where"
         )
 
 
-def in_currency_column(sheet: Sheet, recipe: Recipe) -> Iterator[str]:
-    for index, name in enumerate(sheet.header):
-        if (
-            re.fullmatch(r"(?i)\s*(currency([ _]?code)?|ccy)\s*", name)
-            and name.strip() not in recipe.named
-        ):
-            kinds = sorted(
-                {id_text(v).strip() for v in set(python_values(sheet.fetch([index])[0]))} - {""}
-            )
-            if len(kinds) > 1:
-                yield (
-                    f"{sheet.source}: amounts in the currencies {kinds[0]} and {kinds[1]} were "
-                    "added up as they stand; "
-                    f"keep one with {flag_words('where', f'{name}={kinds[0]}')}"
-                )
+def currency_columns(sheet: Sheet, recipe: Recipe) -> list[int]:
+    """Those that may name the currency of the amounts, and that no option names."""
+    return [
+        index
+        for index, name in enumerate(sheet.header)
+        if re.fullmatch(r"(?i)\s*(currency([ _]?code)?|ccy)\s*", name)
+        and name.strip() not in recipe.named
+    ]
+
+
+def in_currency_column(source: str, name: str, cells: Cells) -> Iterator[str]:
+    values = python_values(cells.values if isinstance(cells, Compact) else cells)
+    kinds = sorted({id_text(value).strip() for value in values} - {""})
+    if len(kinds) > 1:
+        yield (
+            f"{source}: amounts in the currencies {kinds[0]} and {kinds[1]} were added up as they "
+            f"stand; keep one with {flag_words('where', f'{name}={kinds[0]}')}"
+        )
 
 
 def in_repeated_amounts(title: str, amounts: Floats, rows: Array, events: Events) -> Iterator[str]:

@@ -8,11 +8,10 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from sumu.base.errors import InputError, counted, warn
-from sumu.readers.tables.cells import as_numpy, id_text, python_values, taken
+from sumu.readers.tables.cells import Compact, as_numpy, id_text, python_values, taken
 from sumu.readers.tables.columns import Column
 from sumu.readers.tables.numbers import Numbers
 from sumu.readers.tables.recipe import AMOUNTS
@@ -51,22 +50,38 @@ def data_rows(
     return None if keep.all() else keep
 
 
+def may_have_other_rows(sheet: Sheet, columns: dict[int, Cells]) -> bool:
+    """Whether `data_rows` might leave out some of this batch, which is not empty."""
+    count = len(next(iter(columns.values())))
+    ends = [text for row in (0, count - 1) for text in _texts(columns, row).values()]
+    return bool(sheet.sample) and (
+        any(TOTAL.fullmatch(text) or RULE.fullmatch(text) for text in ends)
+        or len(_repeated_headers(sheet, columns, count)) > 0
+    )
+
+
 def _texts(columns: dict[int, Cells], row: int) -> dict[int, str]:
     return {i: id_text(python_values(own[row : row + 1])[0]).strip() for i, own in columns.items()}
 
 
 def _repeated_headers(sheet: Sheet, columns: dict[int, Cells], count: int) -> Array:
-    rows = np.arange(count if not sheet.header[min(columns)].isdigit() else 0)
+    rows = None if not sheet.header[min(columns)].isdigit() else np.arange(0)
     for index, cells in columns.items():
         name = sheet.header[index].strip()
-        if len(rows) == count and not isinstance(cells, list) and cells.type == pa.large_string():
-            near = pc.ends_with(cells, name)
-            rows = np.flatnonzero(
-                as_numpy(near.combine_chunks() if hasattr(near, "chunks") else near)
-            )
+        if rows is None:
+            rows = _rows_ending_in(cells, name) if not isinstance(cells, list) else np.arange(count)
         values = python_values(taken(cells, rows))
         rows = rows[[type(v) is str and v.strip("\ufeff ") == name for v in values]]
-    return rows
+    return np.arange(0) if rows is None else rows
+
+
+def _rows_ending_in(cells: Cells, name: str) -> Array:
+    values, indices = (cells.values, cells.indices) if isinstance(cells, Compact) else (cells, ...)
+    if str(values.type) not in ("string", "large_string"):
+        return np.arange(0)
+    flags = pc.ends_with(values, name)
+    flags = as_numpy(flags.combine_chunks() if hasattr(flags, "chunks") else flags)
+    return np.flatnonzero(flags[indices]) if flags.any() else np.arange(0)
 
 
 def _holds_totals(

@@ -33,6 +33,8 @@ class Items(NamedTuple):
     steps: Array | None = None  # None if each row is one itemset; else rising from step to step
 
     def kept(self, keep: Array) -> Items:
+        if keep.dtype == bool and keep.all():
+            return self
         steps = None if self.steps is None else self.steps[keep]
         return Items(self.places[keep], self.ids, self.rows[keep], steps)
 
@@ -71,7 +73,8 @@ def _listed(
     sheet: Sheet, name: str, cells: Cells, recipe: Recipe, is_guarded: bool, is_path: bool = False
 ) -> Items:
     """A list is an itemset, and a list of lists is steps. With --steps, so is any list."""
-    rows, steps = np.arange(len(cells)), None
+    rows: Array = np.arange(len(cells), dtype=np.int32)
+    steps = None
     if outer := unlisted(cells):
         cells, rows = outer
         inner = unlisted(cells)

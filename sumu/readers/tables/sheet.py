@@ -1,10 +1,10 @@
-"""What each reader of tables yields: a header, and columns on demand."""
+"""What each reader of tables yields: a header, and batches of the columns that are asked for."""
 
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,20 +12,27 @@ import pyarrow as pa
 
 from sumu.base.errors import DataWarning, InputError
 
-# An Arrow array; or a list, where the values have Python's types and need not all have the same.
+# An Arrow array or a `Compact`; or a list, whose values have Python's types, and not all the same.
 Cells = Any
 NO_THREAD = "Failed to launch worker thread"  # Arrow's words
+
+
+class StartAgain(Exception):
+    """A batch contradicts what was assumed of the table. Whoever raises this has dropped the
+    assumption, so that the next attempt gets further."""
 
 
 @dataclass
 class Sheet:
     source: str
     header: list[str]
-    fetch: Callable[[list[int]], list[Cells]]
+    # Reads the table from its start, and gives one batch at least. A batch has the cells of these
+    # columns in some rows.
+    batches: Callable[[list[int]], Iterable[list[Cells]]]
     first_row: int = 1  # what the user calls the first row of data
     row_word: str = "row"
-    is_delimited: bool = False
-    suggests_decimal_comma: bool = False
+    format: str | None = None
+    delimiter: str | None = None
     defaults: dict[str, str] = field(default_factory=dict)  # the columns of roles with no option
     sample: Sequence[Sequence[str]] = ()  # some rows as text, for advice
     index: Sequence[str] = ()  # the columns that only label the rows
@@ -34,6 +41,11 @@ class Sheet:
     no_value: frozenset[str] = frozenset()  # ids that stand for none
     # Where rows were selected or several tables joined: the table that has a row, and its number.
     trace: Callable[[int], tuple[Sheet, int]] | None = None
+
+    def first_batch(self, indices: list[int]) -> list[Cells]:
+        while True:
+            with suppress(StartAgain):
+                return next(iter(self.batches(indices)))
 
     def row_name(self, row: int, with_source: bool = False) -> str:
         sheet = self
@@ -65,8 +77,9 @@ def stacked(sheets: list[Sheet]) -> Sheet:
             )
         names += [name.strip() for name in sheet.header if name.strip() not in names]
 
-    def fetch(indices: list[int]) -> list[Cells]:
-        parts, starts[1:] = [], []
+    def batches(indices: list[int]) -> Iterator[list[Cells]]:
+        starts.clear()
+        count = 0
         for sheet in sheets:
             own = [name.strip() for name in sheet.header]
             places = [
@@ -74,18 +87,10 @@ def stacked(sheets: list[Sheet]) -> Sheet:
                 for i in indices
             ]
             there = sorted({place for place in places if place >= 0}) or [0]
-            cells = dict(zip(there, sheet.fetch(there), strict=True))
-            parts.append(
-                [
-                    cells.get(place, [None] * len(cells[there[0]]) if place < 0 else None)
-                    for place in places
-                ]
-            )
-            starts.append(starts[-1] + len(cells[there[0]]))
-        return [
-            _chained([part for part in column if len(part)] or [column[0]])
-            for column in zip(*parts, strict=True)
-        ]
+            starts.append(count)
+            for batch in sheet.batches(there):
+                cells, count = dict(zip(there, batch, strict=True)), count + len(batch[0])
+                yield [cells[place] if place >= 0 else [None] * len(batch[0]) for place in places]
 
     def trace(row: int) -> tuple[Sheet, int]:
         number = bisect_right(starts, row) - 1
@@ -93,18 +98,8 @@ def stacked(sheets: list[Sheet]) -> Sheet:
 
     source = f"{first.source} and {len(sheets) - 1} more"
     return replace(
-        first, source=source, header=names, fetch=fetch, fetch_rows=lambda _: None, trace=trace
+        first, source=source, header=names, batches=batches, fetch_rows=lambda _: None, trace=trace
     )
-
-
-def _chained(parts: list[Cells]) -> Cells:
-    if not any(isinstance(part, list) for part in parts) and len({p.type for p in parts}) == 1:
-        return pa.chunked_array(
-            [c for part in parts for c in getattr(part, "chunks", [part])], parts[0].type
-        )
-    return [
-        cell for part in parts for cell in (part if isinstance(part, list) else part.to_pylist())
-    ]
 
 
 def numbered_header(width: int) -> list[str]:

@@ -54,7 +54,8 @@ def _columns(sheet: Sheet) -> list[list[str]]:
     if sheet.sample:
         return [[row[i].strip() for row in sheet.sample if i < len(row)] for i in width]
     return [
-        [id_text(value) for value in python_values(sheet.fetch([i])[0][:SAMPLED])] for i in width
+        [id_text(value) for value in python_values(sheet.first_batch([i])[0][:SAMPLED])]
+        for i in width
     ]
 
 
@@ -209,7 +210,11 @@ def suggested_flags(sheet: Sheet, found: dict[str, list[int]]) -> str:
 
 
 def advice_for_missing(sheet: Sheet, name: str) -> str:
-    if sheet.is_delimited and len(sheet.header) == 1 and separator_in(_columns(sheet)[0], " "):
+    if (
+        sheet.delimiter is not None
+        and len(sheet.header) == 1
+        and separator_in(_columns(sheet)[0], " ")
+    ):
         return ". If spaces part its columns, add --delimiter space"
     if sheet.sample and (name.isdigit() or _lacks_header(sheet, _columns(sheet))):
         return ". If that is a row of data, add --no-header, and name the columns 1, 2, ..."

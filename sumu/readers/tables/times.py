@@ -12,10 +12,11 @@ import pyarrow as pa
 from sumu.base.errors import InputError, warn
 from sumu.base.ticks import ticks_of_decimals, ticks_of_numbers
 from sumu.base.times import Clock
-from sumu.readers.sorting import combinations
+from sumu.readers.sorting import combinations, picked
 from sumu.readers.tables import instants
 from sumu.readers.tables.cells import (
     TEXT,
+    Compact,
     arrow_array,
     as_numpy,
     id_text,
@@ -32,11 +33,17 @@ if TYPE_CHECKING:
     from sumu.base.hints import Array
 
 
+SAMPLE = 1000
+PARTS_OF_AN_HOUR = {None: 1, "second": 10**9, "minute": 60 * 10**9}  # in nanoseconds
+
+
 class Times(NamedTuple):
-    ranks: Array  # -1 for a row with no time
+    present: Array  # flags for the rows that have a time
+    ranks: Array  # integers that sort as the times do; often the ticks themselves
     ticks: Array | None
     clock: Clock | str  # or why there are no ticks
     remark: str = ""  # for whoever relies on the distance between times
+    order: str | None = None  # as in `Reading`
 
 
 def as_numbers(column: Column) -> Numbers | None:
@@ -69,14 +76,15 @@ def read_times(
         if recipe.period is not None:
             raise
     else:
-        if recipe.period or (np.diff(times.ranks[np.argsort(ranks)]) >= 0).all():
+        own = np.where(times.present, times.ranks, times.ranks.min(initial=0) - 1)
+        if recipe.period or (np.diff(own[np.argsort(ranks)]) >= 0).all():
             return times
-    return Times(ranks, None, f"{column.title} holds categories")
+    return Times(present, ranks, None, f"{column.title} holds categories")
 
 
 def _single(column: Column, recipe: Recipe, mark: str | None, as_written: bool = False) -> Times:
     present, numbers = ~column.missing(), as_numbers(column)
-    values = column.values.filter(arrow_array(present))
+    values = column.values if present.all() else column.values.filter(arrow_array(present))
     period = str(recipe.period) if recipe.period in PERIODS else None
 
     def about(flags: Array, cause: str) -> str:
@@ -86,7 +94,7 @@ def _single(column: Column, recipe: Recipe, mark: str | None, as_written: bool =
         texts = list(map(id_text, values.to_pylist()))
         values = text_array(by_format(texts, str(recipe.time_format), about))
     elif numbers and present.any():
-        texts = _date_like(values)
+        texts = _date_like(values, recipe.date_order)
         spelled = as_dates(texts, recipe.date_order) if period or recipe.date_order else None
         if spelled is None or (recipe.period and not period):
             return _of_numbers(column, numbers, present, recipe, mark, texts)
@@ -96,23 +104,31 @@ def _single(column: Column, recipe: Recipe, mark: str | None, as_written: bool =
     if pa.types.is_temporal(values.type):
         readings = [instants.of_typed(values, as_written or bool(period))]
     else:
+        is_cut = np.zeros(len(present), bool)
+        if column.past_hour is not None:
+            is_cut[column.codes()[column.past_hour > 0]] = True
         readings = instants.of_text(
-            values.cast(TEXT), period, recipe.date_order, about, as_written or bool(period)
-        )
+            values.cast(TEXT), period, recipe.date_order, about, as_written or bool(period),
+            is_cut[present],
+        )  # fmt: skip
     if as_written:
-        readings = [instants.Reading(reading.local) for reading in readings]
-    return _of_instants(
-        column, present, [r.placed(period) for r in readings], readings[0].is_moved(period)
-    )
+        readings = [reading._replace(ahead=None) for reading in readings]
+    placed = [reading.placed(period) for reading in readings]
+    times = _of_instants(column, present, placed, period, readings[0].is_moved(period))
+    return times._replace(order=readings[0].order if len(readings) == 1 else None)
 
 
-def _date_like(values: pa.Array) -> list[str]:
-    """The numbers as text, if they could all be dates; else none."""
+def _date_like(values: pa.Array, order: str | None) -> list[str]:
+    """The numbers as text, if they could all be dates; else none, or enough to show that they
+    cannot."""
     first = id_text(values[0].as_py())
     if not re.fullmatch(r"\d{4,14}|\d\d?\.\d{1,4}|\d{4}\.\d\d?", first):
         return []
     if pa.types.is_floating(values.type) and as_numpy(values).max() < 13:
         return [f"{value:.4f}" for value in values.to_pylist()]  # 12.2020 has lost its zero
+    some = list(map(id_text, values[:SAMPLE].to_pylist()))
+    if len(values) <= SAMPLE or not any(as_dates(some, own) for own in (order, "dmy", "mdy")):
+        return some
     return list(map(id_text, values.to_pylist()))
 
 
@@ -131,9 +147,10 @@ def _of_numbers(
         if counted and not (some_are_dates and len(texts[0]) > 10):
             period = str(recipe.period) if recipe.period in PERIODS else None
             if period or recipe.period is None:
-                return _of_instants(column, present, [instants.in_periods(counted, period)])
+                return _of_instants(column, present, [instants.in_periods(counted, period)], period)
         elif recipe.period in PERIODS or (some_are_dates and recipe.period is None):
-            odd = [not as_dates([text], recipe.date_order) for text in texts] or [True] * len(keys)
+            odd = [not as_dates([text], recipe.date_order) for text in texts]
+            odd += [not texts] * (len(keys) - len(odd))
             column.fail(
                 _spread(present, np.array(odd) | (not any(odd)), False),
                 "is not a date, nor a count of seconds since 1970; --date-order says how digits "
@@ -156,8 +173,9 @@ def _of_numbers(
         starts, places = np.unique(keys, return_inverse=True)
         ticks, digits = ticks_of_decimals([start * width for start in starts])
         ticks = ticks[places]
-    ranks = np.unique(keys, return_inverse=True)[1]
-    times = _by_row(column, present, ranks, ticks, Clock(digits, False))
+    ranks = keys if keys.dtype.kind in "iu" else np.unique(keys, return_inverse=True)[1]
+    ranks, ticks = (_spread(present, own, 0)[column.indices] for own in (ranks, ticks))
+    times = Times(present[column.indices], ranks, ticks, Clock(digits, False))
     if (
         len(texts) > 1
         and len(texts[0]) in (6, 8, 12, 14)
@@ -203,33 +221,40 @@ def _warn_of_dates(column: Column, texts: list[str]) -> None:
 
 
 def _of_instants(
-    column: Column, present: Array, readings: list[instants.Instants], utc: bool = False
+    column: Column,
+    present: Array,
+    readings: list[instants.Instants],
+    period: str | None,
+    utc: bool = False,
 ) -> Times:
-    ticks, digits = instants.ticks_of_instants(readings[0])
-    ranks = instants.ranks_of(readings[0])
-    if any((np.diff(other[0]) != np.diff(readings[0][0])).any() for other in readings):
+    seconds, nanoseconds = (_spread(present, part, 0) for part in readings[0])
+    unit, past_hour = PARTS_OF_AN_HOUR.get(period), column.past_hour
+    if past_hour is not None and unit is not None:
+        past_hour = past_hour // unit * unit if period else past_hour
+        nanoseconds = past_hour + nanoseconds[column.indices] if nanoseconds.any() else past_hour
+    else:
+        nanoseconds = picked(nanoseconds, column.indices)
+    ticks, digits, ranks = instants.ticks_of_instants(
+        (picked(seconds, column.indices), nanoseconds)
+    )
+    if any((np.diff(other[0]) != np.diff(readings[0][0])).any() for other in readings[1:]):
         cause = f"{column.title} does not tell day from month or year (--date-order does)"
-        return _by_row(column, present, ranks, None, cause)
-    return _by_row(column, present, ranks, ticks, Clock(digits, True, utc))
+        return Times(present[column.indices], ranks, None, cause)
+    return Times(present[column.indices], ranks, ticks, Clock(digits, True, utc))
 
 
 def _spread(present: Array, values: Array, blank: int) -> Array:
+    if len(values) == len(present):
+        return values
     spread = np.full(len(present), blank, values.dtype)
     spread[present] = values
     return spread
 
 
-def _by_row(
-    column: Column, present: Array, ranks: Array, ticks: Array | None, clock: Clock | str
-) -> Times:
-    ticks = None if ticks is None else _spread(present, ticks, 0)[column.indices]
-    return Times(_spread(present, ranks, -1)[column.indices], ticks, clock)
-
-
 def _compound(columns: list[Column], recipe: Recipe, mark: str | None) -> Times:
     """A date and a clock, or a date's parts, make one time. A further column breaks its ties; if
     there is no such time, the columns only sort the rows."""
-    firsts, places = combinations([column.indices.astype(np.int64) for column in columns])
+    firsts, places = combinations([column.codes() for column in columns])
     rows = zip(*(_texts(column, firsts) for column in columns), strict=True)
     names = part_names([column.name for column in columns])
     texts = [
@@ -242,23 +267,22 @@ def _compound(columns: list[Column], recipe: Recipe, mark: str | None) -> Times:
     ]
     sheet, name = columns[0].sheet, ",".join(column.name for column in columns)
     if None not in texts:
-        cells = text_array(texts).take(arrow_array(places))  # type: ignore[arg-type]
+        clocks = [column.past_hour for column in columns if column.past_hour is not None]
+        cells = Compact(text_array(texts), places, sum(clocks) if clocks else None)[:]  # type: ignore[arg-type]
         return _single(Column(sheet, name, cells, "time"), recipe, mark)
     cause = f"{sheet.source}: the columns {name!r} are not a date and a clock"
     if recipe.period is not None:
         raise InputError(f"{cause}, which --period needs")
     first, last = read_times(columns[:-1], recipe, mark), read_times(columns[-1:], Recipe(), mark)
-    ranks = np.where(
-        np.minimum(first.ranks, last.ranks) < 0, -1, combinations([first.ranks, last.ranks])[1]
-    )
+    present, ranks = first.present & last.present, combinations([first.ranks, last.ranks])[1]
     is_stamp = (
         first.ticks is not None
         and isinstance(first.clock, Clock)
         and (first.clock.dated or first.ticks.max() >= instants.FIRST_EPOCH_SECOND)
     )
     if is_stamp and not names[-1] and not (isinstance(last.clock, Clock) and last.clock.dated):
-        return first._replace(ranks=ranks)
-    return Times(ranks, None, cause)
+        return first._replace(present=present, ranks=ranks)
+    return Times(present, ranks, None, cause)
 
 
 def _texts(column: Column, cells: Array) -> list[str]:
@@ -268,4 +292,4 @@ def _texts(column: Column, cells: Array) -> list[str]:
     if pa.types.is_temporal(values.type):
         values = values.cast(TEXT)
     texts = list(map(id_text, python_values(values)))
-    return ["" if missing[index] else texts[index] for index in column.indices[cells].tolist()]
+    return ["" if missing[index] else texts[index] for index in column.codes()[cells].tolist()]

@@ -1,0 +1,326 @@
+"""Gathering a table's batches into columns that take a few bytes for each row.
+
+The first batch decides the *form* in which each column is held. Every later batch is converted to
+that form, and checked. If one does not fit, the column gets a more general form, and the table is
+read again. So a form never changes what is read, only how fast and in how much memory.
+"""
+
+from __future__ import annotations
+
+import re
+from contextlib import suppress
+from enum import Enum, auto
+from itertools import chain, islice
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sumu.readers.sorting import picked
+from sumu.readers.tables._text import cut_to_hours
+from sumu.readers.tables.cells import (
+    TEXT,
+    Compact,
+    arrow_array,
+    as_numpy,
+    python_values,
+    spelled,
+    text_array,
+    uniform,
+    widened,
+)
+from sumu.readers.tables.sheet import StartAgain
+from sumu.readers.threads import in_threads
+
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterable
+
+    from sumu.base.hints import Array
+    from sumu.readers.tables.recipe import Recipe
+    from sumu.readers.tables.sheet import Cells
+
+SMALL = 4096  # a table of fewer rows stays as it came
+SAMPLE = 10_000  # the cells from which a form is guessed
+LEAST_MERGED = 1 << 20  # values of the batches' own dictionaries
+NO_INDICES = np.zeros(0, np.int32)
+BLANKS = ("", "NA", "N/A", "NaN", "nan", "NULL", "null", "None", "\\N")
+# A --time-format whose first colon is that of a clock, and which ends its clock as `cut_to_hours`
+# would.
+WITH_CLOCK = r"([^:]*[ Tt]|[^:]*/%Y:)?%[HI]:%M(:%S([.,]%f)?)?([ Z\]]|%[pzZ]|$).*"
+
+
+class Form(Enum):
+    HOURS = auto()  # times as text: the hour as it is written, coded, and the time past that hour
+    INTEGERS = auto()  # text that a 64-bit integer gives back exactly
+    DECIMALS = auto()  # text of plain numbers with a decimal point
+    TYPED = auto()  # numbers or time stamps of 64 bits that came as such
+    CODED = auto()  # the distinct values, and an index for each cell
+    SPELLED = auto()  # values of several types as text, coded
+    AS_IT_CAME = auto()  # lists, ordered categories, and other rare types
+
+
+FROM_TEXT = Form.HOURS, Form.INTEGERS, Form.DECIMALS
+UNCODED = Form.INTEGERS, Form.DECIMALS, Form.TYPED
+
+
+class Misfit(Exception):
+    """A batch does not fit its column's form, but would fit this one."""
+
+    def __init__(self, form: Form) -> None:
+        self.form = form
+
+
+class Part(NamedTuple):
+    """One batch of one column, in the column's form."""
+
+    type: Any  # in which it came; None if it has no values
+    values: Cells  # one for each cell, or the distinct ones
+    indices: Array | None = None
+    past_hour: Array | None = None
+
+
+def gathered(
+    batches: Iterable[list[Cells]],
+    purposes: list[str | None],
+    forms: dict[int, Form],
+    recipe: Recipe,
+    keep: Callable[[list[Cells]], list[Cells]] | None = None,
+) -> list[Cells]:
+    """The whole columns. A purpose is None for a column that has several. `forms` has those that an
+    earlier attempt proved to be needed. If there are several batches, `keep` may thin each."""
+    batches = iter(batches)
+    first = list(islice(batches, 2))
+    if len(first) == 1 and all(len(cells) < SMALL for cells in first[0]):
+        return first[0]
+    sample = next((batch for batch in first if len(batch[0])), first[0])
+    columns = [
+        Gatherer(forms.get(i) or _guess(cells, purpose, recipe), purpose)
+        for i, (cells, purpose) in enumerate(zip(sample, purposes, strict=True))
+    ]
+    batches = chain(iter(first), batches)
+    batches = map(keep, batches) if keep and len(first) > 1 else batches
+    del first, sample
+
+    def converted(batch: list[Cells]) -> list[Part | Misfit]:
+        return [column.converted(cells) for column, cells in zip(columns, batch, strict=True)]
+
+    for parts in in_threads(converted, batches):
+        for number, (column, part) in enumerate(zip(columns, parts, strict=True)):
+            try:
+                column.add(part)
+            except Misfit as misfit:
+                forms[number] = misfit.form
+                raise StartAgain from None
+    pa.default_memory_pool().release_unused()
+    return list(in_threads(Gatherer.whole, columns))
+
+
+def _guess(cells: Cells, purpose: str | None, recipe: Recipe) -> Form:
+    try:
+        sample = _single_values(cells[:SAMPLE], purpose)
+    except Misfit as misfit:
+        return misfit.form
+
+    def some_match(pattern: str) -> bool:
+        return bool(pc.any(pc.match_substring_regex(sample, pattern)).as_py())
+
+    if purpose == "time" and sample.type == TEXT and some_match(r"\d:\d\d"):
+        has_clock = recipe.time_format is None or re.fullmatch(WITH_CLOCK, str(recipe.time_format))
+        return Form.HOURS if has_clock else Form.CODED
+    if purpose == "time" and pa.types.is_timestamp(sample.type):
+        return Form.TYPED
+    # Values that recur are cheap to code. They may be dates such as 20250131, too.
+    if purpose is None or 20 * len(pc.unique(sample)) < len(sample):
+        return Form.CODED
+    if sample.type != TEXT:
+        return Form.TYPED if sample.type in (pa.int64(), pa.float64()) else Form.CODED
+    shows_point = recipe.decimal != "," and some_match(r"^\d+\.(\d\d?|\d{4,})$")
+    form = Form.DECIMALS if purpose == "amount" and shows_point else Form.INTEGERS
+    try:
+        _as_numbers(sample, form, purpose)
+    except Misfit:
+        return Form.CODED
+    return form
+
+
+def _single_values(cells: Cells, purpose: str | None) -> Any:
+    """One Arrow array of text, numbers or times."""
+    if isinstance(cells, list):
+        kinds = set(map(type, cells)) - {type(None)}
+        is_mixed = not (kinds <= {str} or kinds <= {int, float})
+        if any(hasattr(k, "__len__") and k is not str for k in kinds) or (is_mixed and not purpose):
+            raise Misfit(Form.AS_IT_CAME)
+        return uniform(cells, purpose or "id") if kinds else pa.nulls(len(cells))
+    if pa.types.is_dictionary(cells.type) and not cells.type.ordered:
+        cells = cells.cast(cells.type.value_type)
+    cells = widened(cells)
+    if pa.types.is_interval(cells.type) or not (
+        cells.type == TEXT or pa.types.is_primitive(cells.type) or pa.types.is_decimal(cells.type)
+    ):
+        raise Misfit(Form.AS_IT_CAME)
+    if str(cells.type) == "halffloat" or str(cells.type).startswith(("decimal32", "decimal64")):
+        raise Misfit(Form.AS_IT_CAME)  # Arrow cannot hash them
+    return cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
+
+
+def _as_numbers(texts: Any, form: Form, purpose: str | None) -> Any:
+    for _ in range(2):  # few batches have blanks, so they are looked for only in a second try
+        with suppress(pa.ArrowInvalid):
+            if form is Form.DECIMALS:
+                numbers = texts.cast(pa.float64())
+                if not pc.is_finite(numbers).false_count:
+                    return numbers
+            else:
+                numbers = texts.cast(pa.int64())  # which also takes 007 and 0x7
+                is_plain = (
+                    (pc.min(numbers).as_py() or 0) > 0 == pc.starts_with(texts, "0").true_count
+                )
+                if is_plain or not pc.equal(numbers.cast(TEXT), texts).false_count:
+                    return numbers
+        is_blank = pc.is_in(texts, text_array([""] if purpose == "id" else BLANKS))
+        texts = pc.if_else(is_blank, pa.nulls(len(texts), TEXT), texts)
+    raise Misfit(Form.CODED)
+
+
+def _as_hours(texts: Any) -> tuple[Any, Array]:
+    """A log has few distinct hours, however its times are written, so those can be read one by one.
+    No way of reading a time lets its minutes and seconds change what the rest of it means."""
+    validity, offsets, data = texts.buffers()
+    text, past_hour = np.frombuffer(data or b"", np.int8).copy(), np.empty(len(texts), np.int64)
+    cut_to_hours(
+        text, np.frombuffer(offsets, np.int64, len(texts) + 1, 8 * texts.offset), past_hour
+    )
+    buffers = [validity, offsets, pa.py_buffer(text)]
+    return pa.Array.from_buffers(TEXT, len(texts), buffers, offset=texts.offset), past_hour
+
+
+class Gatherer:
+    """One column, growing in its form. Bytes grow in place, where arrays would be copied."""
+
+    def __init__(self, form: Form, purpose: str | None) -> None:
+        self.form, self.purpose = form, purpose
+        self.type: Any = None  # in which the batches come
+        self.data, self.past_hour, self.is_valid = bytearray(), bytearray(), bytearray()
+        self.values: Any = None  # the dictionary that the batches before `parts` have in common
+        self.parts: list[Part] = []
+        self.unmerged = 0  # the size of the parts, in values
+
+    def converted(self, cells: Cells) -> Part | Misfit:
+        """This changes nothing, so any thread may call it."""
+        if self.form is Form.AS_IT_CAME:
+            return Part(None, cells)
+        try:
+            array = _single_values(cells, self.purpose)
+            if self.form is Form.SPELLED and array.type != TEXT:
+                array = spelled(python_values(cells), str(self.purpose))
+            kind, past_hour = array.type if array.null_count < len(array) else None, None
+            if self.form in FROM_TEXT and array.type != TEXT:
+                array = pa.nulls(len(array), TEXT)
+                if kind is not None:
+                    raise self._mixed()
+            if self.form is Form.HOURS:
+                array, past_hour = _as_hours(array)
+            elif self.form in FROM_TEXT:
+                array = _as_numbers(array, self.form, self.purpose)
+        except Misfit as misfit:
+            return misfit
+        if self.form in UNCODED:
+            return Part(kind, array)
+        coded = pc.dictionary_encode(array, null_encoding="encode")
+        return Part(kind, coded.dictionary, as_numpy(coded.indices), past_hour)
+
+    def add(self, part: Part | Misfit) -> None:
+        if isinstance(part, Misfit):
+            raise part
+        if part.type is not None and self.type not in (None, part.type):
+            raise self._mixed()
+        self.type = self.type or part.type
+        if self.form in UNCODED:
+            if part.type is not None and (
+                part.values.type == TEXT or part.values.type.bit_width != 64
+            ):
+                raise self._mixed()
+            self.values = part.values[:0] if part.type is not None else self.values
+            self.data += as_numpy(part.values).data if part.type else bytes(8 * len(part.values))
+            self.is_valid += as_numpy(part.values.is_valid()).data
+            return
+        self.past_hour += b"" if part.past_hour is None else part.past_hour.data
+        self.parts.append(part)
+        if part.indices is not None:
+            self.unmerged += len(part.values) + len(part.indices) // 8
+        # Merging only when there is twice as much to merge keeps the whole cost linear.
+        if self.unmerged > max(LEAST_MERGED, 2 * len(self.values or ())):
+            self._merge()
+
+    def _mixed(self) -> Misfit:
+        return Misfit(Form.SPELLED if self.purpose else Form.AS_IT_CAME)
+
+    def _merge(self) -> None:
+        """Bring the batches' dictionaries into the common one, whose indices do not change."""
+        kind, pool = self.type or TEXT, pa.system_memory_pool()  # Arrow's own would keep the memory
+        dictionaries = [own.values for own in self.parts]
+        known = [] if self.values is None else [self.values]
+        values = [d if d.type == kind else pa.nulls(len(d), kind) for d in known + dictionaries]
+        coded = pc.dictionary_encode(pa.chunked_array(values, kind), "encode", memory_pool=pool)
+        places = np.concatenate([NO_INDICES, *(as_numpy(own.indices) for own in coded.chunks)])
+        first = sum(map(len, known))
+        for part in self.parts:
+            self.data += places[first : first + len(part.values)].take(part.indices).data  # type: ignore[arg-type]
+            first += len(part.values)
+        self.values = coded.chunks[-1].dictionary if coded.chunks else values[0]
+        self.parts, self.unmerged = [], 0
+
+    def whole(self) -> Cells:
+        if self.form is Form.AS_IT_CAME:
+            parts = [part.values for part in self.parts]
+            return _chained([part for part in parts if len(part)] or parts[:1])
+        if self.form in UNCODED:
+            is_valid = arrow_array(np.frombuffer(self.is_valid, bool)).buffers()[1]
+            buffers = [is_valid, pa.py_buffer(self.data)]
+            kind = pa.float64() if self.values is None else self.values.type
+            values = pa.Array.from_buffers(kind, len(self.is_valid), buffers)
+            if self.purpose == "id":
+                self.data = self.is_valid = bytearray()
+                return _coded_ids(values)
+            return Compact(values, slice(None), mark="." if self.form is Form.DECIMALS else None)
+        if self.parts:
+            self._merge()
+        past_hour = np.frombuffer(self.past_hour, np.int64)
+        return Compact(
+            self.values, np.frombuffer(self.data, np.int32), past_hour if past_hour.any() else None
+        )
+
+
+def _coded_ids(ids: Any) -> Compact:
+    """Integers that lie close together need no hashing."""
+    numbers = as_numpy(ids)
+    if ids.type == pa.int64() and ids.null_count == 0 < len(ids):
+        lowest, highest = int(numbers.min()), int(numbers.max())
+        if highest - lowest < len(ids):
+            numbers -= lowest
+            is_used = np.zeros(highest - lowest + 1, bool)
+            is_used[numbers] = True
+            places = np.cumsum(is_used, dtype=np.int32) - 1
+            return Compact(arrow_array(np.flatnonzero(is_used) + lowest), picked(places, numbers))
+    coded = pc.dictionary_encode(ids, "encode", memory_pool=pa.system_memory_pool())
+    return Compact(coded.dictionary, as_numpy(coded.indices))
+
+
+def _chained(parts: list[Cells]) -> Cells:
+    if len(parts) == 1:
+        return parts[0]
+    if not any(isinstance(part, list) for part in parts) and len({p.type for p in parts}) == 1:
+        chunks = [chunk for part in parts for chunk in getattr(part, "chunks", [part])]
+        return pa.chunked_array(chunks, parts[0].type)
+    return [cell for part in parts for cell in python_values(part)]
+
+
+def compacted(cells: Cells, purpose: str, recipe: Recipe) -> Cells:
+    """One batch of one column in the form that it would have alone."""
+    column = Gatherer(_guess(cells, purpose, recipe), purpose)
+    try:
+        column.add(column.converted(cells))
+    except Misfit:
+        return cells
+    return column.whole()
