@@ -181,6 +181,8 @@ class Mining:
             "nodes": {n: count for n, count in nodes.items() if n not in ("candidates", "effort")},
         }
         stats |= question.stats(self._columns, self.searcher.kth * (self.stopped_by == "reader"))
+        if "reading" in self.db._origin:
+            stats["reading"] = self.db._origin["reading"]
         if self._cautions and self._cautions.said:
             stats["cautions"] = list(self._cautions.said.values())
         if query.minutil is not None:

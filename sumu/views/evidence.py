@@ -32,7 +32,8 @@ class Evidence:
         self.codes = column(db._store.codes(), "i4")
 
     def description(self) -> dict[str, Any]:
-        db, origin = self.db, dict(self.db._origin)
+        db = self.db
+        origin = {name: value for name, value in db._origin.items() if name != "reading"}
         lengths = np.diff(db.itemset_offsets[db.sequence_offsets])
         if "source" in origin:  # the folders are no business of those who get the page
             origin["source"] = origin["source"].rstrip(os.sep).rpartition(os.sep)[2]

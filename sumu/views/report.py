@@ -6,6 +6,7 @@ import base64
 import hashlib
 import json
 import math
+import os
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any
 
@@ -70,6 +71,8 @@ def write_report(patterns: Result, db: Shown | None, file: File) -> None:
             for label, found in review.contrasts(stopwatch.now() + seconds).items()
         }
     stats = {"complete": patterns.complete} | patterns.stats | {"patterns": len(patterns)}
+    if "reading" in stats:
+        stats["reading"] = _without_private(stats["reading"])
     page = {
         "stamp": stamp(stats),
         "count": len(patterns),
@@ -86,6 +89,14 @@ def write_report(patterns: Result, db: Shown | None, file: File) -> None:
     }
     with opened(file) as out:
         out.write(_html(page).encode(errors="replace"))
+
+
+def _without_private(reading: dict[str, Any]) -> dict[str, Any]:
+    """Folders and unused columns are no business of those who get the page."""
+    given = dict(reading["given"])
+    if isinstance(given.get("utility_table"), str):
+        given["utility_table"] = os.path.basename(given["utility_table"])
+    return {name: value for name, value in reading.items() if name != "unused"} | {"given": given}
 
 
 def _summary(
