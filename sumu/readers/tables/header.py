@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 from sumu.base.errors import InputError, warn
 from sumu.readers.tables.cells import unlisted
 from sumu.readers.tables.recipe import AMOUNTS, ROLES, Recipe
-from sumu.readers.tables.suggestions import advice_for_missing, is_index, suggested_flags
+from sumu.readers.tables.signs import is_index
+from sumu.readers.tables.suggestions import advice_for_missing, suggested_flags
 
 if TYPE_CHECKING:
     from collections.abc import Sequence

@@ -16,13 +16,7 @@ from sumu.base.shell import flag_words
 from sumu.readers.tables.cells import Compact, as_numpy, id_text, python_values, taken
 from sumu.readers.tables.ids import place_of
 from sumu.readers.tables.shapes import written_lists
-from sumu.readers.tables.suggestions import (
-    ITEM_MARKS,
-    STEP_MARKS,
-    is_index,
-    separator_in,
-    step_range,
-)
+from sumu.readers.tables.signs import LISTS_TO_TELL, is_index, list_flag, step_range
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -61,8 +55,6 @@ WAS_FLOAT = (
     "is also there without .0, and the two were read as different sequences; if they are one, "
     "export the column as integers"
 )
-NAME_MARKS = (" - ", " ", "-", "/")  # they part the steps of a path, but also occur in names
-LISTS_TO_TELL = 20  # with fewer distinct cells, names cannot be told from lists
 LEAST_REPEATS = 3  # of an amount on all rows of an itemset or sequence, to be more than chance
 SAME_MONEY = {"€": "EUR", "£": "GBP", "₹": "INR", "US$": "$", "USD": "$", "JPY": "¥", "円": "¥"}
 
@@ -129,24 +121,8 @@ def in_items(title: str, items: Items, recipe: Recipe) -> Iterator[str]:
             "--steps , if it is in order"
         )
         return
-    if len(some) < LISTS_TO_TELL:  # lists are many combinations of few pieces
-        return
-    for flag, marks in ("steps", STEP_MARKS), ("split", ITEM_MARKS), ("steps", NAME_MARKS):
-        if mark := separator_in(some, marks):
-            cells = [[piece.strip() for piece in text.split(mark)] for text in some]
-            is_list = 2 * len({piece for own in cells for piece in own}) < len(some)
-            if is_list and (mark not in NAME_MARKS or _are_paths(cells)):
-                yield (
-                    f"{title}: each cell was read as one item; if it is a list, "
-                    f"add --{flag} {mark!r}"
-                )
-                return
-
-
-def _are_paths(cells: list[list[str]]) -> bool:
-    """A step may come anywhere, while each part of a name or a code has its own place."""
-    firsts, later = {own[0] for own in cells}, {piece for own in cells for piece in own[1:]}
-    return max(map(len, cells)) > 2 and 2 * len(firsts & later) > len(firsts)
+    if found := list_flag(some):
+        yield f"{title}: each cell was read as one item; if it is a list, add --{found[0]} {found[1]!r}"
 
 
 def _in_pieces(title: str, ids: list[str]) -> Iterator[str]:

@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING
 
 from sumu.base.shell import flag_words
 from sumu.readers.tables.cells import id_text, python_values
-from sumu.readers.tables.dates import MONTHS, day_readings, split_clock
+from sumu.readers.tables.dates import day_readings, split_clock
 from sumu.readers.tables.sheet import numbered_header
+from sumu.readers.tables.signs import ITEM_MARKS, STEP_MARKS, is_index, separator_in, step_range
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
     from sumu.readers.tables.sheet import Sheet
 
 # For each role, the names that its column may have, the likeliest first.
@@ -39,14 +38,7 @@ NUMBER = re.compile(r"\W{0,3}[A-Z]{0,3}\s?[\d.,' ]*\d(?:[eE][-+]?\d+)?\s?\D{0,3}
 NUMBER_OR_DATE = re.compile(r"[-\d][\d.,:/ T-]*")
 CLOCK = re.compile(r"(?i)\d\d?:\d\d(:[\d.]+)? ?([ap]m)?")
 LEAST_STEPS = 3  # so many columns in a series make a wide table; two do if nothing else fits
-STEP_MARKS, ITEM_MARKS = ("->", "→", ">"), (";", "|", ",")
 SAMPLED = 50
-
-
-def separator_in(cells: Sequence[str], marks: Sequence[str]) -> str | None:
-    """One that a third of the filled cells have."""
-    filled = [cell for cell in cells if cell]
-    return next((m for m in marks if 3 * sum(m in c for c in filled) >= len(filled) > 0), None)
 
 
 def _columns(sheet: Sheet) -> list[list[str]]:
@@ -57,27 +49,6 @@ def _columns(sheet: Sheet) -> list[list[str]]:
         [id_text(value) for value in python_values(sheet.first_batch([i])[0][:SAMPLED])]
         for i in width
     ]
-
-
-def is_index(sheet: Sheet, column: int) -> bool:
-    """Whether a column only labels the rows, as those that pandas and R add do."""
-    name = sheet.header[column].strip()
-    return name in sheet.index or (column == 0 and name in ("", "Unnamed: 0", "...1"))
-
-
-def step_range(header: Sequence[str]) -> range:
-    """The longest series of columns whose names differ only in a number or a month."""
-    stems = [
-        re.sub(r"[^\W\d_]+", lambda w: "0" if w[0] in MONTHS else w[0], name.strip().lower())
-        for name in header
-    ]
-    stems = [re.sub(r"\d+", "0", stem) for stem in stems]
-    best, start = range(0), 0
-    for end, stem in enumerate([*stems, None]):
-        if start < len(stems) and stem != stems[start]:
-            best = max(best, range(start, end if "0" in stems[start] else start), key=len)
-            start = end
-    return best
 
 
 def _words(name: str) -> str:
