@@ -56,7 +56,7 @@ class Lines:
         records = Records(source, [])
         add_records(records, sample.decode(), recipe, is_whole=False)
         self.sheet = records.sheet("record")
-        self.sheet.batches = self.batches
+        self.sheet.batches, self.sheet.first_batches = self.batches, None
         self.schema: Any = None
         self.flat_names: set[str] = set()  # the fields that hold single values
         with suppress(pa.ArrowException):
@@ -64,7 +64,7 @@ class Lines:
             self.schema = pa.schema(map(_without_dates, found))
             flat = _flattened(pa.Table.from_batches([], self.schema)).schema
             self.flat_names = {own.name for own in flat if not pa.types.is_nested(own.type)}
-        if recipe.where or not has_columns(self.sheet.header, recipe):
+        if recipe.named or {"sequence", "item"} & set(map(folded, self.sheet.header)):
             self._look_for_fields()
 
     def _look_for_fields(self) -> None:

@@ -13,7 +13,7 @@ from sumu.readers.tables.sheet import Sheet
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-SAMPLED = 50  # records of which all fields are kept, for advice
+SAMPLED = 5000  # records of which all fields are kept, for advice
 
 
 class Records:
@@ -70,8 +70,12 @@ class Records:
                 for row in self.rows
             ]
 
-        sample = [[id_text(record.get(name)) for name in header[:200]] for record in self.sample]
+        def first_batches(used: list[int]) -> list[list[list[Any]]]:
+            cells = [[record.get(header[index]) for record in self.sample] for index in used]
+            return [cells] * (1 + (self.count > SAMPLED))
+
+        sample = [[id_text(own.get(name)) for name in header[:200]] for own in self.sample[:50]]
         return Sheet(
             self.source, header, lambda used: [[self.cells(header[i]) for i in used]],
-            row_word=row_word, sample=sample, fetch_rows=fetch_rows,
+            row_word=row_word, sample=sample, fetch_rows=fetch_rows, first_batches=first_batches,
         )  # fmt: skip

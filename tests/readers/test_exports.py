@@ -332,7 +332,7 @@ def test_a_directory_of_text_parts_is_one_table(tmp_path):
 
 def test_the_advice_for_an_object_of_lists_reads_it():
     content = json.dumps({"u1": ["a", "b"], "u2": ["a", "b"]})
-    with pytest.raises(sumu.InputError, match=r"need --wide --sequence '\(key\)'$"):
+    with pytest.raises(sumu.InputError, match=r"need --wide --sequence '\(key\)'\. That"):
         read(content)
     assert as_lists(read(content, wide=True, sequence="(key)")) == [AB, AB]
 
@@ -412,6 +412,36 @@ def test_suggested_flags_run(file, text, flags):
     assert flags in said
     done = cli("info", path, *shlex.split(re.search(r"(?:Try|need) (--.*?)(\. |$)", said)[1]))
     assert (done.returncode, done.stderr) == (0, "")
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "advice"),
+    [
+        ("user_type,visit,item_count,page", "{k},{v},1,{p}", "--item page --sequence visit. "),
+        (
+            "Ort,Vorgang,Fall,Zeit",
+            "A,{p},F{v},2025-01-01 10:{n:02}",
+            "--item Vorgang --sequence Fall --time Zeit. ",
+        ),
+        ("user,product,price", "{v},{p},", "--item product --sequence user. "),
+        (
+            "events,label",
+            "{p} {k} {p} {q},x",
+            "--item events --steps ' '. That gives 60 sequences of 10",
+        ),
+        ("user,product", "{k},{p}", None),  # a handful of sequences
+        ("user,product", "{v},a", None),  # a single item
+    ],
+)
+def test_a_suggestion_is_tried_first(header, row, advice):
+    rows = (
+        row.format(n=n, k=n % 3, v=n // 3, p="abcdefg"[n % 7], q="abcdefg"[n % 5])
+        for n in range(60)
+    )
+    with pytest.raises(sumu.InputError) as error:
+        read("\n".join([header, *rows]), format="csv")
+    assert (advice or "If a row is a whole sequence") in str(error.value)
+    assert not advice or re.search(r"That gives (20 sequences of 7|60 .*) items$", str(error.value))
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from sumu.base.errors import InputError, warn
 from sumu.readers.tables.cells import unlisted
 from sumu.readers.tables.recipe import AMOUNTS, ROLES, Recipe
 from sumu.readers.tables.signs import is_index
-from sumu.readers.tables.suggestions import advice_for_missing, suggested_flags
+from sumu.readers.tables.suggestions import advice_for_missing
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -18,6 +18,13 @@ if TYPE_CHECKING:
     from sumu.readers.tables.sheet import Sheet
 
 HEADER_ROWS = 100  # how far down a header is looked for
+
+
+class MissingRole(Exception):
+    """No column is named for the sequence or the item. `found` has the roles that are named."""
+
+    def __init__(self, error: InputError, found: dict[str, list[int]]) -> None:
+        self.error, self.found = error, found
 
 
 def folded(name: str) -> str:
@@ -95,13 +102,13 @@ def locate(sheet: Sheet, recipe: Recipe) -> dict[str, list[int]]:
     for role in sorted(needed, reverse=True):
         if not found.get(role):
             cause = f"is a table: name its {role} column with --{role}"
-            raise _error(sheet, cause, suggested_flags(sheet, named))
+            raise MissingRole(_error(sheet, cause, ""), named)
     return found
 
 
 def _holds_steps(sheet: Sheet, index: int) -> bool:
     """Whether a column's cells are lists of lists, and so whole sequences."""
-    outer = None if sheet.delimiter else unlisted(sheet.first_batch([index])[0])
+    outer = None if sheet.delimiter else unlisted(sheet.head([index])[0][0])
     return bool(outer and unlisted(outer[0]))
 
 

@@ -200,7 +200,7 @@ def in_lifecycle(sheet: Sheet, recipe: Recipe) -> Iterator[str]:
             continue
         cells = [row[index] for row in sheet.sample if index < len(row)]
         if name == LIFECYCLE:
-            cells = python_values(sheet.first_batch([index])[0][:100_000])
+            cells = python_values(sheet.head([index])[0][0])
         kinds = {id_text(cell).strip().lower(): id_text(cell).strip() for cell in set(cells)}
         start = next((kinds[word] for word in ("start", "started", "begin") if word in kinds), "")
         end = next((kinds[word] for word in ENDS if word in kinds), None)

@@ -6,6 +6,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any
 
 import pyarrow as pa
@@ -14,6 +15,7 @@ from sumu.base.errors import DataWarning, InputError
 
 # An Arrow array or a `Compact`; or a list, whose values have Python's types, and not all the same.
 Cells = Any
+HEAD_ROWS = 100_000
 NO_THREAD = "Failed to launch worker thread"  # Arrow's words
 
 
@@ -36,16 +38,21 @@ class Sheet:
     defaults: dict[str, str] = field(default_factory=dict)  # the columns of roles with no option
     sample: Sequence[Sequence[str]] = ()  # some rows as text, for advice
     index: Sequence[str] = ()  # the columns that only label the rows
+    # Where `batches` lacks the columns that no option names: the first two batches of any.
+    first_batches: Callable[[list[int]], Iterable[list[Cells]]] | None = None
     # For rows that may differ widely in length: a list of each one's cells in those columns.
     fetch_rows: Callable[[list[int]], list[list[Any]] | None] = lambda _: None
     no_value: frozenset[str] = frozenset()  # ids that stand for none
     # Where rows were selected or several tables joined: the table that has a row, and its number.
     trace: Callable[[int], tuple[Sheet, int]] | None = None
 
-    def first_batch(self, indices: list[int]) -> list[Cells]:
+    def head(self, indices: list[int]) -> tuple[list[Cells], bool]:
+        """The cells of the first rows, and whether those are all."""
         while True:
             with suppress(StartAgain):
-                return next(iter(self.batches(indices)))
+                first, *more = islice((self.first_batches or self.batches)(indices), 2)
+                is_whole = not more and all(len(cells) <= HEAD_ROWS for cells in first)
+                return [cells[:HEAD_ROWS] for cells in first], is_whole
 
     def row_name(self, row: int, with_source: bool = False) -> str:
         sheet = self
@@ -77,9 +84,8 @@ def stacked(sheets: list[Sheet]) -> Sheet:
             )
         names += [name.strip() for name in sheet.header if name.strip() not in names]
 
-    def batches(indices: list[int]) -> Iterator[list[Cells]]:
-        starts.clear()
-        count = 0
+    def batches(indices: list[int], is_head: bool = False) -> Iterator[list[Cells]]:
+        count, own_starts = 0, list[int]()
         for sheet in sheets:
             own = [name.strip() for name in sheet.header]
             places = [
@@ -87,10 +93,12 @@ def stacked(sheets: list[Sheet]) -> Sheet:
                 for i in indices
             ]
             there = sorted({place for place in places if place >= 0}) or [0]
-            starts.append(count)
-            for batch in sheet.batches(there):
+            own_starts.append(count)
+            for batch in ((is_head and sheet.first_batches) or sheet.batches)(there):
                 cells, count = dict(zip(there, batch, strict=True)), count + len(batch[0])
                 yield [cells[place] if place >= 0 else [None] * len(batch[0]) for place in places]
+
+        starts[:] = own_starts
 
     def trace(row: int) -> tuple[Sheet, int]:
         number = bisect_right(starts, row) - 1
@@ -98,8 +106,9 @@ def stacked(sheets: list[Sheet]) -> Sheet:
 
     source = f"{first.source} and {len(sheets) - 1} more"
     return replace(
-        first, source=source, header=names, batches=batches, fetch_rows=lambda _: None, trace=trace
-    )
+        first, source=source, header=names, batches=batches, fetch_rows=lambda _: None, trace=trace,
+        first_batches=lambda indices: batches(indices, True),
+    )  # fmt: skip
 
 
 def numbered_header(width: int) -> list[str]:

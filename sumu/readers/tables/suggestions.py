@@ -1,19 +1,34 @@
-"""The flags that a table seems to need. They are only ever shown, never applied."""
+"""The flags that a table seems to need. Each set is tried on the table's first rows before it is
+offered. They are only ever shown, never applied."""
 
 from __future__ import annotations
 
 import re
 from difflib import get_close_matches
-from typing import TYPE_CHECKING
+from itertools import product
+from typing import TYPE_CHECKING, NamedTuple
 
+from sumu.base.errors import counted
 from sumu.base.shell import flag_words
 from sumu.readers.tables.cells import id_text, python_values
 from sumu.readers.tables.dates import day_readings, split_clock
+from sumu.readers.tables.recipe import AMOUNTS
 from sumu.readers.tables.sheet import numbered_header
-from sumu.readers.tables.signs import ITEM_MARKS, STEP_MARKS, is_index, separator_in, step_range
+from sumu.readers.tables.signs import (
+    ITEM_MARKS,
+    STEP_MARKS,
+    is_index,
+    list_flag,
+    separator_in,
+    step_range,
+)
 
 if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+
     from sumu.readers.tables.sheet import Sheet
+
+    Flags = dict[str, object]
 
 # For each role, the names that its column may have, the likeliest first.
 USUAL_NAMES = {
@@ -23,32 +38,54 @@ USUAL_NAMES = {
     "time": (r"stamp", r"date|^ts$|when|^day$|\bat$|^time$", r"time"),
     "sequence": (
         r"^case concept name$",
-        r"\b(customer|user|case|client|account|patient|sequence)|^who$",
-        r"\b(session|visit)|^id$",
+        r"\b(customer|user|case|client|account|patient|sequence|member|student|player)|^who$",
+        r"\b(session|visit|trace|ticket|incident|order|invoice|basket)|^id$",
     ),
     "item": (
         r"^concept name$",
         r"\b(item|product|page|activity|action|sku|stock)|^what$|^concept",
-        r"\b(event|url|track|description)",
+        r"\b(event|url|track|description|movie|song)",
+        r"\b(step|state|status|code)",
     ),
 }
+ITEM_NAME = "|".join(USUAL_NAMES["item"][:-1])
 PATH_NAME = r"\b(path|journey|funnel|route|trace|variant|steps|sequence)"
 COUNT_NAME = r"\b(count|freq|frequency|n|customers|users|people|visitors|sessions|cases)\b"
 NUMBER = re.compile(r"\W{0,3}[A-Z]{0,3}\s?[\d.,' ]*\d(?:[eE][-+]?\d+)?\s?\D{0,3}")
 NUMBER_OR_DATE = re.compile(r"[-\d][\d.,:/ T-]*")
 CLOCK = re.compile(r"(?i)\d\d?:\d\d(:[\d.]+)? ?([ap]m)?")
 LEAST_STEPS = 3  # so many columns in a series make a wide table; two do if nothing else fits
-SAMPLED = 50
+SAMPLED = 2000  # rows by which a column is judged
+TRIED = 4  # columns for the sequence, and as many for the item
+FEW_ROWS = 8  # too few to speak against a suggestion
+
+
+class Trial(NamedTuple):
+    """What some flags give on the first rows."""
+
+    rows: int
+    is_whole: bool  # whether those are all
+    sequences: int
+    items: int
+    events: int
+    mixed: int  # the sequences that have several distinct items
+
+    @property
+    def is_useful(self) -> bool:
+        if self.rows < FEW_ROWS:
+            return self.items > 1 or self.rows < 3
+        is_handful = self.sequences < 8 and self.rows >= 5 * self.sequences + 10
+        never_recur = self.events > 50 and self.items > 0.95 * self.events
+        return 50 * self.mixed > self.sequences > 1 and not (is_handful or never_recur)
+
+    def __str__(self) -> str:
+        place = "That gives" if self.is_whole else f"On its first {self.rows:,} rows, that gives"
+        return f"{place} {counted(self.sequences, 'sequence')} of {counted(self.items, 'item')}"
 
 
 def _columns(sheet: Sheet) -> list[list[str]]:
-    width = range(min(len(sheet.header), 200))
-    if sheet.sample:
-        return [[row[i].strip() for row in sheet.sample if i < len(row)] for i in width]
-    return [
-        [id_text(value) for value in python_values(sheet.first_batch([i])[0][:SAMPLED])]
-        for i in width
-    ]
+    cells = sheet.head(list(range(min(len(sheet.header), 200))))[0]
+    return [[id_text(value).strip() for value in python_values(own[:SAMPLED])] for own in cells]
 
 
 def _words(name: str) -> str:
@@ -71,29 +108,35 @@ def _suits(role: str, cells: list[str]) -> bool:
     return True
 
 
-def _by_names(
-    header: list[str], columns: list[list[str]], free: list[int], named: set[str]
-) -> dict[str, int]:
-    """A column for each role that has none. One whose values recur is the likelier id, but an item
-    that never changes is the least likely."""
-    chosen: dict[str, int] = {}
-    for role, forms in USUAL_NAMES.items():
-        amounts = {"quantity", "price"} if role == "utility" else {"utility"}
-        if role in named or (
-            role in ("utility", "quantity", "price") and amounts & (named | chosen.keys())
-        ):
-            continue
-        fitting = [
-            (_doubt(role, columns[i]), rank, i)
-            for rank, form in enumerate(forms)
-            for i in free
-            if i not in chosen.values()
-            and re.search(form, _words(header[i]))
-            and _suits(role, columns[i])
-        ]
-        if fitting:
-            chosen[role] = min(fitting)[2]
-    return chosen
+def _candidates(
+    role: str, header: list[str], columns: list[list[str]], free: list[int]
+) -> list[int]:
+    """The columns that could have this role, the likeliest first. One that is not named as such
+    comes after all that are."""
+    forms, ranked = USUAL_NAMES[role], []
+    for i in free:
+        rank = next((n for n, f in enumerate(forms) if re.search(f, _words(header[i]))), len(forms))
+        is_named, distinct = rank < len(forms), len(set(columns[i]))
+        if _suits(role, columns[i]) and (is_named or _looks_like(role, _filled(columns[i]))):
+            # A log has more sequences than items, and names are likelier items than numbers are.
+            as_item = () if is_named else (distinct < 4, _is_numeric(columns[i]), distinct)
+            tie = {"sequence": (-distinct,), "item": as_item}.get(role, ())
+            ranked.append((not is_named, _doubt(role, columns[i]), rank, tie, i))
+    return [key[-1] for key in sorted(ranked)]
+
+
+def _is_numeric(cells: list[str]) -> bool:
+    return all(map(NUMBER.fullmatch, _filled(cells)))
+
+
+def _looks_like(role: str, cells: list[str]) -> bool:
+    """Whether the values alone speak for a role."""
+    is_stamp = all(re.fullmatch(r"1\d{9}(\d{3}){0,3}(\.\d+)?", cell) for cell in cells)
+    is_time = is_stamp or (not _is_numeric(cells) and _suits("time", cells))
+    if role in ("sequence", "item"):
+        is_decimal = _is_numeric(cells) and any(re.search(r"\.\d*[1-9]", cell) for cell in cells)
+        return len(cells) >= FEW_ROWS and not (is_time or is_decimal)
+    return role == "time" and is_time and len(cells) >= FEW_ROWS
 
 
 def _doubt(role: str, cells: list[str]) -> int:
@@ -115,21 +158,37 @@ def _with_clock(header: list[str], columns: list[list[str]], time: int, free: li
     return header[time] if has_clock or not clocks else f"{header[time]},{header[clocks[0]]}"
 
 
-def _path_flags(
-    header: list[str], columns: list[list[str]], among: list[int], item: int | None
-) -> dict[str, object]:
-    """The flags for a column of paths, if there is one. Where another column looks like the item,
-    arrows may only separate the levels of a category, so the heading must name a path too."""
+def _paths(
+    header: list[str], columns: list[list[str]], among: list[int], items: list[int]
+) -> Iterator[Flags]:
+    """The flags for each column of paths. Where another column is named as the item, arrows may
+    only separate the levels of a category, so the heading must name a path too."""
+    named = [i for i in items if re.search(ITEM_NAME, _words(header[i]))]
+    counts = [
+        name
+        for name, cells in zip(header, columns, strict=False)
+        if re.search(COUNT_NAME, _words(name)) and cells and all(map(str.isdigit, cells))
+    ]
     for i in among:
-        mark = separator_in(columns[i], STEP_MARKS)
-        if mark and (item in (None, i) or re.search(PATH_NAME, _words(header[i]))):
-            counts = [
-                name
-                for name, cells in zip(header, columns, strict=False)
-                if re.search(COUNT_NAME, _words(name)) and cells and all(map(str.isdigit, cells))
-            ]
-            return {"item": header[i], "steps": mark} | ({"count": counts[0]} if counts else {})
-    return {}
+        is_date = not _is_numeric(columns[i]) and _suits("time", columns[i])
+        listed = None if is_date else list_flag(sorted(set(columns[i])))
+        mark = separator_in(columns[i], STEP_MARKS) or (
+            listed and listed[0] == "steps" and listed[1]
+        )
+        if mark and (named[:1] in ([], [i]) or re.search(PATH_NAME, _words(header[i]))):
+            yield {"item": header[i], "steps": mark} | ({"count": counts[0]} if counts else {})
+
+
+def _wide(
+    sheet: Sheet, header: list[str], columns: list[list[str]], free: list[int], has_id: bool
+) -> Flags:
+    steps = step_range(header)
+    others = [i for i in free if i not in steps and not is_index(sheet, i)]
+    ids = [i for i in others if len(set(columns[i])) == len(columns[i]) and not has_id]
+    flags: Flags = {"wide": True, "sequence": header[ids[0]]} if ids else {"wide": True}
+    if len(others) > len(ids[:1]):
+        flags["wide_columns"] = f"{header[steps[0]]}:{header[steps[-1]]}"
+    return flags
 
 
 def _lacks_header(sheet: Sheet, columns: list[list[str]]) -> bool:
@@ -144,40 +203,65 @@ def _lacks_header(sheet: Sheet, columns: list[list[str]]) -> bool:
     )
 
 
-def suggested_flags(sheet: Sheet, found: dict[str, list[int]]) -> str:
+def _shapes(
+    sheet: Sheet, header: list[str], columns: list[list[str]], found: dict[str, list[int]]
+) -> Iterator[Flags]:
+    """The ways to find sequences and items that are worth a trial, the likeliest first."""
+    free = [i for i in range(len(columns)) if all(i not in own for own in found.values())]
+    choices = {
+        role: found.get(role) or _candidates(role, header, columns, free)[:TRIED]
+        for role in ("item", "sequence")
+    }
+    is_named = any(re.search(ITEM_NAME, _words(name)) for name in header)
+    if "item" not in found and len(step_range(header)) >= (LEAST_STEPS if is_named else 2):
+        yield _wide(sheet, header, columns, free, "sequence" in found)
+    among = [i for i in found.get("item", free) if i < len(columns)]
+    yield from _paths(header, columns, among, choices["item"])
+    pairs = sorted(product(*map(enumerate, choices.values())), key=lambda p: p[0][0] + p[1][0])
+    for (_, item), (_, sequence) in pairs:
+        own = {"item": item, "sequence": sequence}
+        flags: Flags = {role: header[i] for role, i in own.items() if role not in found}
+        mark = "item" in flags and separator_in(columns[item], ITEM_MARKS)
+        if item != sequence:
+            yield flags | ({"split": mark} if mark else {})
+
+
+def _further(
+    header: list[str], columns: list[list[str]], free: list[int], named: set[str]
+) -> Iterator[Flags]:
+    """The flags for a time and for amounts."""
+    best = {role: _candidates(role, header, columns, free)[:1] for role in (*AMOUNTS, "time")}
+    for time in best["time"] if "time" not in named else ():
+        yield {"time": _with_clock(header, columns, time, free)}
+    by_total = "utility" in named or (best["utility"] and named.isdisjoint(AMOUNTS))
+    for role in ["utility"] if by_total else ["price", "quantity"]:
+        for i in best[role] if role not in named and best[role] != best["time"] else ():
+            yield {role: header[i]}
+
+
+def suggested_flags(
+    sheet: Sheet, found: dict[str, list[int]], tried: Callable[[Flags], Trial | None]
+) -> str:
+    """`tried` gives None for flags that are refused."""
     header, columns = [name.strip() for name in sheet.header], _columns(sheet)
     if not found and _lacks_header(sheet, columns):
         return ". If that is a row of data, add --no-header --sequence 1 --item 2, or other numbers"
-    free = [i for i in range(len(columns)) if all(i not in own for own in found.values())]
-    steps, roles = step_range(header), _by_names(header, columns, free, set(found))
-    among = [i for i in found.get("item", free) if i < len(columns)]
-    path = _path_flags(header, columns, among, roles.get("item"))
-    flags: dict[str, object] = {role: header[i] for role, i in reversed(roles.items())}
-    if "time" in roles:
-        flags["time"] = _with_clock(header, columns, roles["time"], free)
-    if "item" not in found and len(steps) >= (LEAST_STEPS if "item" in roles else 2):
-        others = [i for i in free if i not in steps and not is_index(sheet, i)]
-        ids = [i for i in others if len(set(columns[i])) == len(columns[i])] * (
-            "sequence" not in found
-        )
-        flags = {"wide": True, "sequence": header[ids[0]]} if ids else {"wide": True}
-        if len(others) > len(ids[:1]):
-            flags["wide-columns"] = f"{header[steps[0]]}:{header[steps[-1]]}"
-    elif path:
-        flags = {
-            flag: value for flag, value in path.items() if flag != "count" or flag not in found
-        }
-    elif "item" in roles and (mark := separator_in(columns[roles["item"]], ITEM_MARKS)):
-        flags["split"] = mark
-    words = " ".join(flag_words(flag, value) for flag, value in flags.items())
     shapes = "If a row is a whole sequence, add --wide, or --item with --steps"
-    if flags.keys() & {"wide", "steps"}:
-        return f". It seems to need {words}"
-    for role in (
-        sorted({"sequence", "item"} - found.keys() - flags.keys(), reverse=True) if words else ()
-    ):
-        shapes = f"Name the {role} column too. {shapes}"
-    return f". Try {words}. {shapes}" if words else f". {shapes}"
+    for flags in _shapes(sheet, header, columns, found):
+        if (trial := tried(flags)) and trial.is_useful:
+            break
+    else:
+        return f". {shapes}"
+    is_by_rows = bool(flags.keys() & {"wide", "steps"})
+    taken = {i for own in found.values() for i in own}
+    free = [i for i in range(len(columns)) if i not in taken and header[i] not in flags.values()]
+    for more in () if is_by_rows else _further(header, columns, free, set(found)):
+        # The first rows may not tell day from month. If no row does, the reader will ask.
+        own = tried(flags | more) or tried(flags | more | {"date_order": "dmy"})
+        if own and 2 * own.events >= trial.events:
+            flags, trial = flags | more, own
+    words = " ".join(flag_words(flag.replace("_", "-"), value) for flag, value in flags.items())
+    return f". It seems to need {words}. {trial}" if is_by_rows else f". Try {words}. {trial}"
 
 
 def advice_for_missing(sheet: Sheet, name: str) -> str:
