@@ -9,7 +9,10 @@ import stat
 import sys
 
 import sumu
-from sumu.cli.flags import add_flags, given
+from sumu.cli.flags import add_flags
+from sumu.cli.terminal import ProgressBar, is_terminal
+from sumu.database import build_database
+from sumu.readers.files import read_file
 from sumu.readers.options import FileOptions
 
 TYPE_CHECKING = False
@@ -37,7 +40,11 @@ def add_input_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def read_input(arguments: argparse.Namespace) -> sumu.SequenceDatabase:
-    return sumu.read(arguments.input, **given(arguments, FileOptions))
+    progress = ProgressBar().reading if is_terminal("stderr") else None
+    try:
+        return build_database(read_file(arguments.input, FileOptions._from(arguments), progress))
+    finally:
+        ProgressBar.clear()
 
 
 def standard_output() -> TextIO:

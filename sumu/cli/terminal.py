@@ -54,7 +54,7 @@ def flag_names(message: str) -> str:
 
 
 class ProgressBar:
-    """Appears only once a search has run for a moment."""
+    """Appears only once a search or a read has run for a moment."""
 
     WIDTH = 16
     is_drawn = False
@@ -65,19 +65,26 @@ class ProgressBar:
         self.stats: Callable[[], dict[str, Any]] = dict
 
     def __call__(self, share: float, patterns: int) -> None:
-        now = time.monotonic()
-        if now < self.next_draw:
+        if time.monotonic() < self.next_draw:
             return
-        self.next_draw, ProgressBar.is_drawn, stats = now + 0.1, True, self.stats()
-        bar = ("#" * int(share * self.WIDTH)).ljust(self.WIDTH, "-")
-        done = f"{share:.0%}" if share >= 0.1 else f"{share * 100:.2g}%"
+        stats = self.stats()
         found = f"{patterns:,} found" if patterns else "none found yet"
         for key in ("occupancy", "utility", "support"):
             if (kth := stats.get(f"kth_{key}")) is not None:
                 worth = f"{kth:.4f}" if kth <= 1 else f"{kth:,.0f}"
                 found = f"top {stats['options']['top_k']} from {key} {worth}"
-        line = f"[{bar}] {done}  {now - self.started:.0f} s  {found}"
-        line += f"  {stats.get('candidates', 0):,} tried"
+        self._draw(share, f"{found}  {stats.get('candidates', 0):,} tried")
+
+    def reading(self, share: float) -> None:
+        if time.monotonic() >= self.next_draw or (share == 1 and self.is_drawn):
+            self._draw(share, "reading" if share < 1 else "sorting the events")
+
+    def _draw(self, share: float, words: str) -> None:
+        now = time.monotonic()
+        self.next_draw, ProgressBar.is_drawn = now + 0.1, True
+        bar = ("#" * int(share * self.WIDTH)).ljust(self.WIDTH, "-")
+        done = f"{share:.0%}" if share >= 0.1 else f"{share * 100:.2g}%"
+        line = f"[{bar}] {done}  {now - self.started:.0f} s  {words}"
         with suppress(OSError, ValueError):  # on Windows, NUL passes for a terminal but has no size
             width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
             sys.stderr.write(f"\r{line[: width - 1]}\x1b[K")
