@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from sumu.base.hints import Array, Columns, File, FilePath, Floats, Ints, Itemsets
-    from sumu.views.hints import Shown
+    from sumu.search.hints import Database
     from sumu.vocabulary import Vocabulary
 
     class _Fields(NamedTuple):
@@ -275,7 +275,7 @@ class Patterns:
         with parts_directory(directory) as parts:
             parts.finish(self._listing())
 
-    def report(self, file: File, db: Shown | None = None) -> None:
+    def report(self, file: File, db: Database | None = None) -> None:
         """Write one HTML page that needs no network. With the database that was mined, it also
         has a summary, and sequences with their matches marked."""
         from sumu.views.report import write_report

@@ -4,13 +4,18 @@ from __future__ import annotations
 
 import argparse
 import json
+from typing import TYPE_CHECKING, Any
 
+from sumu.base.errors import counted
 from sumu.base.notation import readable_item
 from sumu.base.shell import shell_word
 from sumu.base.times import shown_duration
 from sumu.cli import files
 from sumu.cli.flags import as_flags, given
 from sumu.readers.options import FileOptions
+
+if TYPE_CHECKING:
+    from collections.abc import Iterator
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,6 +30,8 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.json:
         print(json.dumps(info, indent=2))
         return
+    for line in (*_how_read(info["reading"]), *_first_sequences(info["first_sequences"]), ""):
+        print(_printable(line))
     leaders = ", ".join(f"{readable_item(item)} ({count:,})" for item, count in info["top_items"])
     print(f"sequences        {info['sequences']:,}")
     print(f"distinct items   {info['items']:,}")
@@ -50,6 +57,38 @@ def run(arguments: argparse.Namespace) -> None:
     print(_printable(f"  sumu mine {' '.join(paths)} {reading}".rstrip()))
     if info["suggested_minsup"] is not None:
         print(f"For a quick look, add --minsup {info['suggested_minsup']} --top-k 20")
+
+
+def _how_read(reading: dict[str, Any]) -> Iterator[str]:
+    forms = {
+        "separator": "separated by {!r}",
+        "header_row": "header in row {}",
+        "decimal": "decimal mark {!r}",
+        "date_order": "dates in the order {}",
+    }
+    facts = (form.format(reading[name]) for name, form in forms.items() if reading.get(name))
+    yield f"{'read as':17}{', '.join([reading['format'], *facts])}"
+    roles = reading.get("roles", {}) | {"not used": reading.get("unused")}
+    for role, names in roles.items():
+        if names and role != "currency":
+            shown = [readable_item(name[:60]) for name in names]
+            yield f"  {role:15}{', '.join(shown if len(shown) < 9 else [*shown[:8], '...'])}"
+
+
+def _first_sequences(sequences: list[dict[str, Any]]) -> Iterator[str]:
+    """Each item has its utility in brackets."""
+    for sequence in sequences:
+        group = "" if sequence["group"] is None else f", in the group {sequence['group']}"
+        yield f"sequence {sequence['id'][:60]}{group}"
+        for itemset in sequence["itemsets"]:
+            items = [
+                f"{readable_item(item)[:60]} [{value:.12g}]" for item, value in itemset["items"]
+            ]
+            more = itemset["size"] - len(items)
+            time = "" if itemset["time"] is None else f"{itemset['time']}  "
+            yield f"  {time}{', '.join(items)}" + f" and {more:,} more" * (more > 0)
+        if more := sequence["length"] - len(sequence["itemsets"]):
+            yield f"  and {counted(more, 'more itemset')}"
 
 
 def _printable(command: str) -> str:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sumu.base.arrays import column
-from sumu.base.times import Clock
+from sumu.base.times import Clock, shown_time
 from sumu.search.mining import Mining
 from sumu.search.objective import copies_of
 from sumu.search.options import SearchOptions
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from sumu.search.hints import Database
 
 PERCENTAGES = (50, 20, 10, 5, 2, 1, 0.5, 0.2, 0.1)
+SHOWN_SEQUENCES, SHOWN_ITEMSETS, SHOWN_ITEMS = 2, 4, 4
 ENOUGH_ITEMS = 50
 TRIAL_EFFORT = 1e8  # about half a second
 
@@ -54,7 +55,31 @@ def describe(db: Database) -> dict[str, Any]:
         ],
         "frequent_items": list(frequent.items()),
         "suggested_minsup": _finishing_minsup(db, frequent_enough),
+        "reading": db._origin.get("reading"),
+        "first_sequences": [
+            _start_of(db, row) for row in range(min(len(db._store), SHOWN_SEQUENCES))
+        ],
     } | _typical_times(db, copies)
+
+
+def _start_of(db: Database, row: int) -> dict[str, Any]:
+    """A sequence's first itemsets, as they were understood."""
+    first, end = db.sequence_offsets[row : row + 2].tolist()
+    codes, labels, shown = column(db._store.codes(), "i4"), db._vocabulary.labels, []
+    for place in range(first, min(end, first + SHOWN_ITEMSETS)):
+        events = range(*db.itemset_offsets[place : place + 2])
+        shown.append({
+            "time": None if db.times is None else shown_time(db.times[place], db._clock),
+            "items": [[labels[codes[i]], float(db.utilities[i])] for i in events[:SHOWN_ITEMS]],
+            "size": len(events),
+        })  # fmt: skip
+    group = db._groups and db._groups[row]
+    return {
+        "id": str(db.sequence_ids[row]),
+        "group": group,
+        "itemsets": shown,
+        "length": end - first,
+    }
 
 
 def _finishing_minsup(db: Database, lowest: int) -> int | None:

@@ -19,15 +19,15 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from sumu.base.hints import Itemsets
+    from sumu.search.hints import Database
     from sumu.search.review import Review
-    from sumu.views.hints import Shown
 
 AROUND = 2  # itemsets shown on each side of one that matches
 OTHER_ITEMS = 4  # of an itemset, beside those that match
 
 
 class Evidence:
-    def __init__(self, db: Shown, review: Review) -> None:
+    def __init__(self, db: Database, review: Review) -> None:
         self.db, self.sizes, self.limits = db, review.group_sizes, review.limits
         self.codes = column(db._store.codes(), "i4")
 

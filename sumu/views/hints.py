@@ -5,7 +5,6 @@ from typing import Any, Protocol
 
 from sumu.base.batch import Batch
 from sumu.base.hints import Array, Columns, Floats, Ints, Itemsets
-from sumu.search.hints import Database
 from sumu.vocabulary import Vocabulary
 
 
@@ -16,11 +15,6 @@ class Row(Protocol):
     def support(self) -> int: ...
     @property
     def occupancy(self) -> float: ...
-
-
-class Shown(Database, Protocol):
-    @property
-    def times(self) -> Array | None: ...
 
 
 class Result(Protocol):

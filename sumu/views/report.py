@@ -21,7 +21,8 @@ from sumu.writers.output import opened
 
 if TYPE_CHECKING:
     from sumu.base.hints import Array, File, Itemsets
-    from sumu.views.hints import Result, Shown
+    from sumu.search.hints import Database
+    from sumu.views.hints import Result
 
 LISTED_BEST, LISTED_COMMONEST = 800, 200
 ROW_BYTES, EXAMPLE_BYTES = 2_000_000, 2_000_000
@@ -49,7 +50,7 @@ class Names:
         return [list(map(self.number, items)) for items in itemsets]
 
 
-def write_report(patterns: Result, db: Shown | None, file: File) -> None:
+def write_report(patterns: Result, db: Database | None, file: File) -> None:
     if db is not None and not hasattr(db, "_store"):
         raise TypeError(f"expected a SequenceDatabase, not {type(db).__name__}")
     names, options = Names(), patterns.stats.get("options", {})
@@ -70,7 +71,9 @@ def write_report(patterns: Result, db: Shown | None, file: File) -> None:
             label: [row._asdict() | {"itemsets": names.numbered(row.itemsets)} for row in found]
             for label, found in review.contrasts(stopwatch.now() + seconds).items()
         }
-    stats = {"complete": patterns.complete} | patterns.stats | {"patterns": len(patterns)}
+    stats: dict[str, Any] = (
+        {"complete": patterns.complete} | patterns.stats | {"patterns": len(patterns)}
+    )
     if "reading" in stats:
         stats["reading"] = _without_private(stats["reading"])
     page = {

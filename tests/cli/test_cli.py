@@ -220,6 +220,8 @@ def test_a_terminal_gets_a_table_and_a_progress_bar(file):
 def test_info():
     text = cli("info", ORDERS, *COLUMNS).stdout
     assert "add --minsup 2 " in text
+    assert "read as          csv, separated by ',', header in row 1\n" in text
+    assert "\n  sequence       customer\n" in text and text.count("\nsequence ") == 3
     suggested = next(line for line in text.splitlines() if "sumu mine" in line)
     assert len(cli(*shlex.split(suggested)[1:]).stdout.splitlines()) == 20
     info = json.loads(cli("info", ORDERS, *COLUMNS, "--json").stdout)
