@@ -42,7 +42,9 @@ class LowestMinsup(Answer):
         searcher, self.budget = self.searcher, budget
         searcher.portion, allowance = (0, 0), budget.effort  # progress goes by the time alone
         if allowance == math.inf:
-            allowance = self.asked.query.time_limit or ladder.SECONDS
+            allowance = self.asked.query.time_limit or ladder.default_seconds(
+                searcher.db._store.events
+            )
             searcher.deadline = searcher.started + allowance
         highest = max(item_supports(searcher.db), default=1)
         ladder.descend(self._attempt, highest, self.lowest, allowance, self.asked.first_try)

@@ -17,6 +17,7 @@ SHORTEST_STEP = 0.97  # the greatest ratio of a threshold to the one before
 
 # The ladder of minsups.
 SECONDS = 8.5  # its budget; with reading and writing, a run takes about ten
+SECONDS_AN_EVENT = 8e-7  # but at least this, since even one pass over a large log takes seconds
 LOWEST_SHARE = 200  # it ends at one sequence in so many
 LONGEST_MINSUP_STEP = 0.5
 SMALL_STEP = 0.03  # no step aims at a smaller share of the budget
@@ -56,6 +57,10 @@ def next_guess(guess: float, figures: Sequence[float], k: int) -> float:
     growth = AIM * k / count
     growth = growth if growth <= LAST_GROWTH else max(2 * growth / LAST_GROWTH, 4)
     return slope.step_to(growth * count, LONGEST_GUESS_STEP)
+
+
+def default_seconds(events: int) -> float:
+    return max(SECONDS, SECONDS_AN_EVENT * events)
 
 
 def lowest_minsup(sequences: int) -> int:
