@@ -120,10 +120,12 @@ class SequenceDatabase:
 
     def __reduce__(self) -> tuple[Any, ...]:
         store, clock = self._store, self._clock
-        arrays = store.codes(), store.utilities(), store.itemset_offsets(), store.sequence_offsets()
-        later = store.times(), tuple(clock) if isinstance(clock, Clock) else clock, self._groups
+        lent = store.codes(), store.utilities(), store.itemset_offsets(), store.sequence_offsets()
+        arrays = tuple(map(bytes, lent))
+        ticks, copies = (None if own is None else bytes(own) for own in (store.times(), store.copies()))
+        later = ticks, tuple(clock) if isinstance(clock, Clock) else clock, self._groups
         first = arrays, self._vocabulary.ids, self.names, self._sequence_ids
-        return _restore, (*first, *later, store.copies(), self._origin)
+        return _restore, (*first, *later, copies, self._origin)
 
     @cached_property
     def items(self) -> Array:

@@ -1,6 +1,7 @@
 """The checked form of a database that the core reads."""
 cimport cython
 from cpython.array cimport array, clone
+from cpython.buffer cimport PyBuffer_FillInfo
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, uint64_t
@@ -152,6 +153,22 @@ cdef int by_code(const void* left, const void* right) noexcept nogil:
     return a.code - b.code if a.code != b.code else a.order - b.order
 
 
+cdef class Loan:
+    """Some of a store's memory, lent out read-only. It keeps the store alive."""
+    cdef object owner
+    cdef const void* data
+    cdef Py_ssize_t size
+
+    def __getbuffer__(self, Py_buffer* view, int flags):
+        PyBuffer_FillInfo(view, self, <void*>self.data, self.size, 1, flags)
+
+
+cdef object lent(owner, const void* data, size_t count, size_t width):
+    cdef Loan loan = Loan.__new__(Loan)
+    loan.owner, loan.data, loan.size = owner, data, count * width
+    return memoryview(loan if count else b"")
+
+
 cdef class Store:
     """Flat arrays, checked once. `ids[code]` is the value in `items` that gets that code."""
 
@@ -271,7 +288,7 @@ cdef class Store:
 
     def copies(self):
         if self.data.copies != NULL:
-            return as_bytes(self.data.copies, self.data.count, sizeof(index_t))
+            return lent(self, self.data.copies, self.data.count, sizeof(index_t))
 
     @property
     def total(self):
@@ -297,7 +314,7 @@ cdef class Store:
 
     def times(self):
         if self.data.time != NULL:
-            return as_bytes(self.data.time, self.data.itemsets, sizeof(int64_t))
+            return lent(self, self.data.time, self.data.itemsets, sizeof(int64_t))
 
     def __len__(self):
         return self.data.count
@@ -307,16 +324,16 @@ cdef class Store:
         return self.data.events
 
     def codes(self):
-        return as_bytes(self.data.code, self.data.events, sizeof(index_t))
+        return lent(self, self.data.code, self.data.events, sizeof(index_t))
 
     def utilities(self):
-        return as_bytes(self.data.utility, self.data.events, sizeof(double))
+        return lent(self, self.data.utility, self.data.events, sizeof(double))
 
     def itemset_offsets(self):
-        return as_bytes(self.data.first_event, self.data.itemsets + 1, sizeof(index_t))
+        return lent(self, self.data.first_event, self.data.itemsets + 1, sizeof(index_t))
 
     def sequence_offsets(self):
-        return as_bytes(self.data.first_itemset, self.data.count + 1, sizeof(index_t))
+        return lent(self, self.data.first_itemset, self.data.count + 1, sizeof(index_t))
 
     def supports(self):
-        return as_bytes(self.data.support, self.data.items, sizeof(index_t))
+        return lent(self, self.data.support, self.data.items, sizeof(index_t))
