@@ -19,6 +19,7 @@ def main() -> int:
         ["compare", "--rounds", "9", "--peer", peers.sumu, "throughput"],
         ["compare", "logs", "best-in-logs"],
         ["compare", "--peer", peers.husp, "totals"],
+        ["reading"],
         ["grid"],
         ["questions"],
         ["paths"],

@@ -122,7 +122,9 @@ class SequenceDatabase:
         store, clock = self._store, self._clock
         lent = store.codes(), store.utilities(), store.itemset_offsets(), store.sequence_offsets()
         arrays = tuple(map(bytes, lent))
-        ticks, copies = (None if own is None else bytes(own) for own in (store.times(), store.copies()))
+        ticks, copies = (
+            None if own is None else bytes(own) for own in (store.times(), store.copies())
+        )
         later = ticks, tuple(clock) if isinstance(clock, Clock) else clock, self._groups
         first = arrays, self._vocabulary.ids, self.names, self._sequence_ids
         return _restore, (*first, *later, copies, self._origin)

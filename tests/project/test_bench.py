@@ -44,6 +44,12 @@ def test_growth_takes_the_shared_workloads(file):
     assert "| tiny | " in output
 
 
+def test_reading_is_timed_on_a_made_up_log(tmp_path):
+    script = f"from bench.reading import *; write_logs(900, {str(tmp_path / 'shop')!r}); main()"
+    command = [sys.executable, "-c", script, "--rounds", "1", tmp_path / "shop.csv"]
+    assert "| Text ids | " in subprocess.check_output(command, cwd=ROOT, text=True)
+
+
 def test_every_fast_path_has_a_workload():
     script = "from bench.paths import *; print(set(WORKLOADS) == set(PATHS))"
     assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True) == "True\n"
