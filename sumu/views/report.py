@@ -14,8 +14,8 @@ import numpy as np
 
 from sumu.base import stopwatch
 from sumu.base.stamp import stamp
+from sumu.search.evidence import Evidence
 from sumu.search.review import Review
-from sumu.views.evidence import Evidence
 from sumu.views.ranking import shown_first
 from sumu.writers.output import opened
 
