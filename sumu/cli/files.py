@@ -25,8 +25,8 @@ INPUT_HELP = "an SPMF file, an event log, or one or more tables; - is standard i
 TOPICS = {
     "columns": ("sequence", "item", "time", "utility", "quantity", "price", "group", "count"),
     "shaping": (
-        "where", "outcome", "collapse", "period", "ties", "session_gap", "dwell", "split", "steps",
-        "wide", "wide_columns",
+        "where", "outcome", "at", "collapse", "period", "ties", "session_gap", "dwell", "split",
+        "steps", "wide", "wide_columns",
     ),
 }  # fmt: skip
 TOPICS["reading"] = tuple(

@@ -46,4 +46,4 @@ def _plain(value: Any) -> Any:
         return {str(key): float(unit) for key, unit in value.items()}
     if isinstance(value, os.PathLike):
         return os.fspath(value)
-    return list(map(_plain, value)) if isinstance(value, list | tuple | set) else str(value)
+    return list(map(_plain, value)) if hasattr(value, "__iter__") else str(value)

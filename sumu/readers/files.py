@@ -37,16 +37,8 @@ SUFFIXES = {".csv": "csv", ".tsv": "csv", ".xes": "xes"}
 SUFFIXES |= dict.fromkeys((".json", ".jsonl", ".ndjson"), "json")
 TEXT_PART = r"(?i).*\.(part|[ct]sv|jsonl?|ndjson)(\.(gz|bz2|xz|zst))?"
 EMPTY_PARTS = (b"", b"[]", b'""')  # what programs write for a partition without rows
-FOR_ANY_FILE = {
-    "format",
-    "encoding",
-    "utility_table",
-    "strict",
-    "session_gap",
-    "dwell",
-    "outcome",
-    "collapse",
-}
+SHAPING = ("session_gap", "at", "dwell", "outcome", "collapse")
+FOR_ANY_FILE = {"format", "encoding", "utility_table", "strict", *SHAPING}
 FOR_ONE_FORMAT = {"sheet": "xlsx", "delimiter": "csv", "no_quotes": "csv"}
 STREAM_BYTES_HELD = 32 << 20  # a longer stream of rows is kept in a temporary file
 
@@ -161,10 +153,10 @@ def _read_sequences(source: Source, format: str | None, options: FileOptions) ->
         )
     elif not (has_utilities or options.dwell):
         warn(f"{source.name} has no utilities, so each item counts 1")
-    if options._given(["session_gap", "dwell", "outcome", "collapse"]):
-        from sumu.readers.shaping import apply_cuts, apply_times
+    if options._given(SHAPING):
+        from sumu.readers.shaping import apply_cuts, apply_sessions
 
-        apply_times(events, options)
+        apply_sessions(events, options)
         apply_cuts(events, options)
     return events
 

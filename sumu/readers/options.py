@@ -7,6 +7,7 @@ from sumu.base.declaring import Options, option
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Mapping, Sequence
+    from datetime import date
 
     from sumu.base.hints import Duration, FilePath, Item
 
@@ -34,8 +35,11 @@ class TableOptions(Options):
     where: str | Iterable[str] | None = option(
         "TEST", "keep the rows that pass: state=a,b, state!=a, value>=10, day<2025-02-01",
         default=None, action="append")
-    outcome: Item | None = option(
-        "ITEM", "cut sequences before this item, and group them as yes or no", default=None)
+    outcome: Item | Iterable[Item] | None = option(
+        "ITEM", "cut sequences before it, and group them as yes or no; repeatable",
+        default=None, action="append")
+    at: Item | date | None = option(
+        "POINT", "see nothing after this point: ITEM, ITEM+14d, +14d or a date", default=None)
     collapse: bool = option("", "successive equal itemsets become one", default=False)
     period: str | float | None = option(
         "UNIT", "group times by second, minute, hour, day, week, month, quarter, year or a number",

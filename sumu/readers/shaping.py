@@ -1,4 +1,5 @@
-"""Shaping the events of any format: sessions, dwell, outcomes, runs and counts."""
+"""Shaping the events of any format: sessions, a point to look from, dwell, outcomes, runs and
+counts."""
 
 from __future__ import annotations
 
@@ -10,30 +11,41 @@ import numpy as np
 from sumu.base import limits
 from sumu.base.arrays import offsets_of
 from sumu.base.errors import InputError, counted, warn
-from sumu.base.items import as_item, likely_names
+from sumu.base.items import likely_names
+from sumu.base.notation import items_of
 from sumu.base.times import duration_ticks, need_clock
+from sumu.readers.points import ItemFinder, point_of
 from sumu.readers.sorting import combinations
 
 if TYPE_CHECKING:
     from sumu.base.events import Events
-    from sumu.base.hints import Array, Duration, Item
+    from sumu.base.hints import Array, Duration
     from sumu.readers.options import TableOptions
 
 
-def apply_times(events: Events, options: TableOptions) -> None:
-    if "about_times" in events.origin and (options.dwell or options.session_gap is not None):
+ANY_EVENT = "*"
+
+
+def apply_sessions(events: Events, options: TableOptions) -> None:
+    needs_distances = options.dwell or options.session_gap is not None or options.at is not None
+    if "about_times" in events.origin and needs_distances:
         warn(events.origin.pop("about_times"))
     if options.session_gap is not None:
         _cut_sessions(events, options.session_gap)
+
+
+def apply_cuts(events: Events, options: TableOptions, date_order: str | None = None) -> None:
+    """After `apply_sessions`. `date_order` is that of the data's dates."""
+    outcomes = [] if options.outcome is None else list(map(str, items_of(options.outcome)))
+    if options.outcome is not None and not outcomes:
+        raise InputError("outcome must name an item, or several")
+    if options.at is not None:
+        _cut_at_point(events, options.at, outcomes, date_order)
     if options.dwell:
         _weigh_by_dwell(events)
         events.origin["value"] = "dwell"
-
-
-def apply_cuts(events: Events, options: TableOptions) -> None:
-    """After `apply_times`."""
-    if options.outcome is not None:
-        _cut_at_outcome(events, as_item(options.outcome))
+    if outcomes and options.at is None:
+        _cut_at_outcome(events, outcomes)
     if options.collapse:
         _collapse(events)
 
@@ -79,28 +91,63 @@ def _keep(events: Events, sequences: Array, itemsets: Array) -> None:
         events.groups = None if events.groups is None else list(compress(events.groups, sequences))
 
 
-def _cut_at_outcome(events: Events, outcome: Item) -> None:
-    source, items = events.origin["source"], np.asarray(events.items)
-    ids = np.unique(items).tolist()
-    labels = [str(i if events.names is None else events.names[i]) for i in ids]
-    if str(outcome) not in labels:
+def _first_outcomes(events: Events, finder: ItemFinder, outcomes: list[str]) -> Array:
+    """The itemset in which each sequence first has any of them, or its end."""
+    for outcome in outcomes:
+        if outcome not in finder.ids:
+            hint = likely_names(outcome, list(finder.ids)) or finder.choices()
+            hint = "; with --at, it stands for any later event" if outcome == ANY_EVENT else hint
+            raise InputError(
+                f"{events.origin['source']}: the outcome {outcome!r} does not occur{hint}"
+            )
+    return finder.first_itemsets(outcomes)
+
+
+def _cut_at_outcome(events: Events, outcomes: list[str]) -> None:
+    starts = np.asarray(events.sequence_offsets)
+    cuts = _first_outcomes(events, ItemFinder(events), outcomes)
+    has_it = cuts < starts[1:]
+    _label(events, has_it, outcomes)
+    _cut(events, cuts, {"with nothing before the outcome": has_it & (cuts == starts[:-1])}, "")
+
+
+def _cut_at_point(events: Events, at: object, outcomes: list[str], order: str | None) -> None:
+    finder, ends = ItemFinder(events), np.asarray(events.sequence_offsets)[1:]
+    point = point_of(events, finder, at, order)
+    left_out = {point.reason: point.is_missed}
+    if ANY_EVENT in outcomes:
+        _label(events, point.cuts < ends, [ANY_EVENT])
+    elif outcomes:
+        firsts = _first_outcomes(events, finder, outcomes)
+        left_out["with the outcome by that point"] = (firsts < point.cuts) & ~point.is_missed
+        _label(events, firsts < ends, outcomes)
+    events.origin["at"] = point.text
+    _cut(events, point.cuts, left_out, point.choices)
+
+
+def _label(events: Events, has_outcome: Array, outcomes: list[str]) -> None:
+    events.groups = list(map(("no", "yes").__getitem__, has_outcome.tolist()))
+    events.origin["outcome"] = " or ".join(outcomes)
+
+
+def _cut(events: Events, cuts: Array, left_out: dict[str, Array], choices: str) -> None:
+    """End each sequence before its itemset in `cuts`, and leave out those flagged for a reason."""
+    source, starts = events.origin["source"], np.asarray(events.sequence_offsets)
+    copies = np.ones(len(events), np.int32) if events.counts is None else events.counts
+    counts = {reason: int(copies[flags].sum()) for reason, flags in left_out.items()}
+    notes = [f"{counted(count, 'sequence')} {reason}" for reason, count in counts.items() if count]
+    stays = ~np.logical_or.reduce(list(left_out.values()))
+    if not stays.any():
+        cause = " and ".join(notes) if choices else "each sequence starts with the outcome"
         raise InputError(
-            f"{source}: the outcome {outcome!r} does not occur{likely_names(outcome, labels)}"
+            f"{source}: {'it has ' * bool(choices)}{cause}, so nothing is left{choices}"
         )
-    starts, ends = np.asarray(events.sequence_offsets), np.asarray(events.itemset_offsets)
-    seen = offsets_of(items == ids[labels.index(str(outcome))])[ends]  # before each itemset
-    before = seen[1:] == np.repeat(seen[starts[:-1]], np.diff(starts))
-    has_it = np.diff(seen[starts]) > 0
-    emptied = has_it & (np.diff(offsets_of(before)[starts]) == 0)
-    if emptied.all():
-        raise InputError(f"{source}: each sequence starts with the outcome, so nothing is left")
-    if emptied.any():
-        count = int((emptied if events.counts is None else events.counts[emptied]).sum())
-        note = f"{counted(count, 'sequence')} with nothing before the outcome"
-        warn(f"{source}: left out {note}")
-        events.origin.setdefault("left_out", []).append(note)
-    events.groups, events.origin["outcome"] = np.where(has_it, "yes", "no").tolist(), str(outcome)
-    _keep(events, ~emptied, before)
+    if notes:
+        warn(f"{source}: left out {'; '.join(notes)}")
+        events.origin["left_out"] = [*events.origin.get("left_out", ()), *notes]
+        events.origin["left_out_sequences"] = notes
+    limits = np.repeat(np.where(stays, cuts, 0).astype(np.int32), np.diff(starts))
+    _keep(events, stays, np.arange(len(limits), dtype=np.int32) < limits)
 
 
 def _in_larger_itemsets(ends: Array) -> tuple[Array, Array]:

@@ -166,7 +166,7 @@ def contrast_columns(
     rows = list(zip(hits, supports, strict=True))
     differences = ((own * others - (n - own) * members) / (members * others) for own, n in rows)
     log_qs: Iterator[float] = (log_fisher(own, n, members, total) for own, n in rows)
-    if "outcome" in db._origin:  # a long sequence has more chances to meet it
+    if "outcome" in db._origin and "at" not in db._origin:  # a long sequence meets it more often
         log_qs = map(max, log_qs, LogRank(db, question.query.limits, group).log_chances(batch))
     ps = array("d", map(family.corrected, log_qs, supports))
     return {"difference": array("d", differences), "p": ps}, family.was_hurried

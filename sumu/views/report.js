@@ -122,7 +122,9 @@ function drawOrigin() {
     origin.source && `Read from ${origin.source}${origin.rows ? ` (${counted(origin.rows, "row")})` : ""}.`,
     origin.where?.length && `Only rows with ${origin.where.join(" and ")} were kept, which leaves out ${whole(origin.filtered)}.`,
     value && `Value here is ${value}.`,
-    origin.outcome && `The group "yes" has ${origin.outcome}, and its sequences end before that. The others are whole.`,
+    origin.at && `Each sequence is seen only up to ${origin.at}.`,
+    origin.outcome && (origin.at ? `The group "yes" has ${origin.outcome === "*" ? "any event" : origin.outcome} after that.`
+      : `The group "yes" has ${origin.outcome}, and its sequences end before that. The others are whole.`),
   ].filter(Boolean).join(" ");
   byId("status").classList.toggle("plain", origin.left_out?.length > 0);
   byId("dropped").hidden = !origin.left_out?.length;

@@ -12,7 +12,7 @@ from sumu.base.errors import InputError, counted, warn
 from sumu.base.events import Events
 from sumu.readers.description import Description
 from sumu.readers.lists import numbered
-from sumu.readers.shaping import apply_counts, apply_cuts, apply_times
+from sumu.readers.shaping import apply_counts, apply_cuts, apply_sessions
 from sumu.readers.sorting import combinations, picked
 from sumu.readers.tables import oddities
 from sumu.readers.tables.cells import is_listed
@@ -130,7 +130,7 @@ class Table:
                 warn(message)
         if recipe.once:
             self._count_once(events, rows)
-        apply_times(events, recipe)
+        apply_sessions(events, recipe)
         if self.labels:
             events.groups = self._groups(events, rows)
         if "count" in self.cells:
@@ -144,7 +144,7 @@ class Table:
             apply_counts(events, counts)
             if len(events) == 0:
                 raise InputError(f"{self.sheet.source} has no sequence whose count is above 0")
-        apply_cuts(events, recipe)
+        apply_cuts(events, recipe, recipe.date_order or self.date_order)
         return events
 
     def _grouped(self) -> tuple[Events, Array]:

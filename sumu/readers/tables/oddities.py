@@ -122,7 +122,8 @@ def in_items(title: str, items: Items, recipe: Recipe) -> Iterator[str]:
         )
         return
     if found := list_flag(some):
-        yield f"{title}: each cell was read as one item; if it is a list, add --{found[0]} {found[1]!r}"
+        flag, mark = found
+        yield f"{title}: each cell was read as one item; if it is a list, add --{flag} {mark!r}"
 
 
 def _in_pieces(title: str, ids: list[str]) -> Iterator[str]:

@@ -39,6 +39,7 @@ FOR_TRIALS = (
 
 def events_of(sheets: list[Sheet], recipe: Recipe, options: TableOptions) -> Events:
     lessons = Lessons()
+    listed = recipe._given(["where", "na", "outcome"])  # the user's may have been iterators
     while True:
         sheet = stacked(sheets)
         if recipe.no_header:
@@ -52,7 +53,9 @@ def events_of(sheets: list[Sheet], recipe: Recipe, options: TableOptions) -> Eve
                     f"{missing.error}{_advice(sheet, recipe, missing.found)}"
                 ) from None
             events = table.events()
-            events.origin["reading"] = table.description(given_options(options)).stored()
+            events.origin["reading"] = table.description(
+                given_options(type(options)._from(options, **listed))
+            ).stored()
             return events
 
 

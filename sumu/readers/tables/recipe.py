@@ -6,6 +6,7 @@ import re
 
 from sumu.base.checks import choice, real
 from sumu.base.errors import InputError
+from sumu.base.notation import items_of
 from sumu.readers.options import TableOptions
 
 ROLES = ("sequence", "item", "time", "utility", "quantity", "price", "group", "count")
@@ -43,6 +44,8 @@ class Recipe(TableOptions):
             raise InputError("--outcome makes the groups, so it cannot go with --group")
         if self.time_format is not None and self.date_order is not None:
             raise InputError("--time-format says the order, so it cannot go with --date-order")
+        if self.outcome is not None:
+            self.outcome = items_of(self.outcome)
         self.where, self.na = _texts(self.where), _texts(self.na)
         for test in self.where:
             if not OPERATOR.search(test, 1):
