@@ -13,6 +13,7 @@ from sumu.base.times import shown_duration
 from sumu.cli import files
 from sumu.cli.flags import as_flags, given
 from sumu.readers.options import FileOptions
+from sumu.search.describing import start_of
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -26,11 +27,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     files.standard_output()
-    info = files.read_input(arguments).info()
+    db = files.read_input(arguments)
+    info = db.info()
     if arguments.json:
         print(json.dumps(info, indent=2))
         return
-    for line in (*_how_read(info["reading"]), *_first_sequences(info["first_sequences"]), ""):
+    first = [start_of(db, row) for row in range(min(len(db), 2))]
+    for line in (*_how_read(db._origin["reading"]), *_first_sequences(first), ""):
         print(_printable(line))
     leaders = ", ".join(f"{readable_item(item)} ({count:,})" for item, count in info["top_items"])
     print(f"sequences        {info['sequences']:,}")

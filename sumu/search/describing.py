@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from sumu.search.hints import Database
 
 PERCENTAGES = (50, 20, 10, 5, 2, 1, 0.5, 0.2, 0.1)
-SHOWN_SEQUENCES, SHOWN_ITEMSETS, SHOWN_ITEMS = 2, 4, 4
+SHOWN_ITEMSETS, SHOWN_ITEMS = 4, 4
 ENOUGH_ITEMS = 50
 TRIAL_EFFORT = 1e8  # about half a second
 
@@ -55,14 +55,10 @@ def describe(db: Database) -> dict[str, Any]:
         ],
         "frequent_items": list(frequent.items()),
         "suggested_minsup": _finishing_minsup(db, frequent_enough),
-        "reading": db._origin.get("reading"),
-        "first_sequences": [
-            _start_of(db, row) for row in range(min(len(db._store), SHOWN_SEQUENCES))
-        ],
     } | _typical_times(db, copies)
 
 
-def _start_of(db: Database, row: int) -> dict[str, Any]:
+def start_of(db: Database, row: int) -> dict[str, Any]:
     """A sequence's first itemsets, as they were understood."""
     first, end = db.sequence_offsets[row : row + 2].tolist()
     codes, labels, shown = column(db._store.codes(), "i4"), db._vocabulary.labels, []
