@@ -42,6 +42,21 @@ def run_offsets(starts: Array) -> Ints:
     return np.append(np.flatnonzero(starts), len(starts))
 
 
+def ranked_values(values: Array, copies: Array, ranks: Sequence[int]) -> Array:
+    """The values at these ranks from 0, when each is repeated so many times and all are sorted."""
+    order = np.argsort(values)
+    return values[order[np.cumsum(copies[order]).searchsorted(ranks, "right")]]  # type: ignore[no-any-return]
+
+
+def median(values: Array, copies: Array) -> float | None:
+    total = int(copies.sum())
+    return (
+        float(ranked_values(values, copies, [(total - 1) // 2, total // 2]).mean())
+        if total
+        else None
+    )
+
+
 def checked_arrays(
     items: ArrayLike, utilities: ArrayLike, itemset_offsets: ArrayLike, sequence_offsets: ArrayLike
 ) -> dict[str, Array]:

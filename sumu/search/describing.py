@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sumu.base.arrays import column
+from sumu.base.arrays import column, median
 from sumu.base.times import Clock, shown_time
 from sumu.search.mining import Mining
 from sumu.search.objective import copies_of
@@ -45,7 +45,7 @@ def describe(db: Database) -> dict[str, Any]:
         "itemsets": itemsets,
         "events": events,
         "mean_length": events / max(total, 1),
-        "median_length": _median(lengths, copies) or 0.0,
+        "median_length": median(lengths, copies) or 0.0,
         "max_length": int(lengths.max(initial=0)),
         "mean_itemset_size": events / max(itemsets, 1),
         "total_utility": float((db.utilities * np.repeat(copies, lengths)).sum()),
@@ -97,16 +97,6 @@ def _typical_times(db: Database, copies: Array) -> dict[str, Any]:
     copies = copies[np.diff(offsets) > 0]
     return {
         "time_unit": "seconds" if db._clock.dated else "numbers",
-        "median_wait": _median(waits / scale, np.repeat(copies, ends - starts - 1)),
-        "median_span": _median((times[ends - 1] - times[starts]) / scale, copies),
+        "median_wait": median(waits / scale, np.repeat(copies, ends - starts - 1)),
+        "median_span": median((times[ends - 1] - times[starts]) / scale, copies),
     }
-
-
-def _median(values: Array, copies: Array) -> float | None:
-    if len(values) == 0:
-        return None
-    order = np.argsort(values)
-    ends = np.cumsum(copies[order])
-    return float(
-        values[order[ends.searchsorted([(ends[-1] - 1) // 2, ends[-1] // 2], "right")]].mean()
-    )

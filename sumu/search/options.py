@@ -39,8 +39,8 @@ class ScoreOptions(MatchOptions, MeasureOptions):
     """What `score` takes."""
 
 
-class SearchOptions(MatchOptions):
-    """The options that `mine`, the transformer and the C API share."""
+class QueryOptions(MatchOptions):
+    """Which patterns qualify, and how the search for them runs."""
 
     minsup: Threshold | None = option(
         "N", "least support: a count (70) or a share (2.5%); default: what ten seconds allow",
@@ -49,18 +49,6 @@ class SearchOptions(MatchOptions):
         "X", "least utility occupancy, from 0 to 1", default=None, kw_only=False)
     minutil: Threshold | None = option(
         "X", "least total utility: an amount, or a share of all (1.2%)", default=None)
-    top_k: int | None = option(
-        "K", "only the best K patterns (default: 20, without minuo or minutil)",
-        default=None, type=int)
-    summary: int | None = option(
-        "K", "up to K patterns that together explain the most", default=None, type=int)
-    by: str = option(
-        "WHAT", "what counts as best: occupancy (the default), utility or support",
-        default="occupancy", choices=RANKINGS)
-    contrast: str | int | None = option(
-        "GROUP", "the patterns that set this group apart, with a corrected p", default=None)
-    closed: bool = option("", "drop patterns inside another of equal support", default=False)
-    maximal: bool = option("", "drop patterns inside any other", default=False)
     min_length: int | None = option(
         "N", "least number of items in a pattern", default=None, type=int)
     max_length: int | None = option(
@@ -82,9 +70,28 @@ class SearchOptions(MatchOptions):
         "N", "default: every core that the process may use", default=None, type=int)
 
 
-class MiningOptions(SearchOptions, MeasureOptions):
-    """What `mine` and `stream` take."""
+class SearchOptions(QueryOptions):
+    """The options that `mine`, the transformer and the C API share."""
 
+    top_k: int | None = option(
+        "K", "only the best K patterns (default: 20, without minuo or minutil)",
+        default=None, type=int)
+    summary: int | None = option(
+        "K", "up to K patterns that together explain the most", default=None, type=int)
+    by: str = option(
+        "WHAT", "what counts as best: occupancy (the default), utility or support",
+        default="occupancy", choices=RANKINGS)
+    contrast: str | int | None = option(
+        "GROUP", "the patterns that set this group apart, with a corrected p", default=None)
+    closed: bool = option("", "drop patterns inside another of equal support", default=False)
+    maximal: bool = option("", "drop patterns inside any other", default=False)
+
+
+class RunningOptions(Options):
     progress: Callable[[float, int], object] | None = option(
         None, "called now and then with the share done and the patterns found", default=None)
     client: Any = option(None, "a dask.distributed Client, to search on its workers", default=None)
+
+
+class MiningOptions(SearchOptions, MeasureOptions, RunningOptions):
+    """What `mine` and `stream` take."""
