@@ -9,26 +9,30 @@ import numpy as np
 
 from sumu.base.arrays import column
 from sumu.base.batch import Batch
-from sumu.base.items import natural_order
 from sumu.base.times import Clock, shown_time
 from sumu.engine.given._given import Cursor
 from sumu.search.measuring import Measurer
-from sumu.search.objective import copies_of
+from sumu.search.objective import copies_of, group_sizes
+from sumu.search.options import MatchOptions, matching_in
+from sumu.search.query import limits_of
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from sumu.base.hints import Itemsets
     from sumu.search.hints import Database
-    from sumu.search.review import Review
 
 AROUND = 2  # itemsets shown on each side of one that matches
 OTHER_ITEMS = 4  # of an itemset, beside those that match
 
 
 class Evidence:
-    def __init__(self, db: Database, review: Review) -> None:
-        self.db, self.sizes, self.limits = db, review.group_sizes, review.limits
+    """For a result that was found with these options."""
+
+    def __init__(self, db: Database, options: dict[str, Any]) -> None:
+        if not hasattr(db, "_store"):
+            raise TypeError(f"expected a SequenceDatabase, not {type(db).__name__}")
+        self.db, self.limits = db, limits_of(db, MatchOptions(**matching_in(options)))
         self.codes = column(db._store.codes(), "i4")
 
     def description(self) -> dict[str, Any]:
@@ -41,7 +45,9 @@ class Evidence:
             "sequences": db._store.total,
             "events": int(lengths @ np.array(copies_of(db), np.int64)),
             "items": len(db._vocabulary),
-            "groups": [[name, self.sizes[name]] for name in sorted(self.sizes, key=natural_order)],
+            "groups": [
+                {"label": label, "sequences": size} for label, size in group_sizes(db).items()
+            ],
             "dated": isinstance(db._clock, Clock) and db._clock.dated,
             "origin": origin,
         }
@@ -83,8 +89,8 @@ class Evidence:
     def _steps(
         self, row: int, matched: dict[int, set[Any]], number: Callable[[object], int]
     ) -> list[Any]:
-        """A count for itemsets that are left out; else the items that match, some of the others,
-        how many more there are, and the time."""
+        """Each is a count of itemsets that are skipped; or has the items that match, some of the
+        others, how many more there are, and the time."""
         db, shown = self.db, -1
         steps: list[Any] = []
         first, end = db.sequence_offsets[row : row + 2].tolist()
@@ -98,7 +104,9 @@ class Evidence:
                 for some in (own, others[:OTHER_ITEMS])
             )
             time = "" if db.times is None else shown_time(db.times[first + at], db._clock)
-            steps += [at - shown - 1] * (at - shown > 1)
-            steps.append([*names, max(len(others) - OTHER_ITEMS, 0), time])
+            steps += [{"skipped": at - shown - 1}] * (at - shown > 1)
+            fields = dict(zip(("matched", "others"), names, strict=True))
+            step = fields | {"more": max(len(others) - OTHER_ITEMS, 0), "time": time}
+            steps.append({name: value for name, value in step.items() if value})
             shown = at
-        return steps + [end - first - shown - 1] * (end - first - shown > 1)
+        return steps + [{"skipped": end - first - shown - 1}] * (end - first - shown > 1)

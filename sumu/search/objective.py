@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from array import array
 
+from sumu.base.items import natural_order
 from sumu.base.records import Record
 
 TYPE_CHECKING = False
@@ -115,6 +116,14 @@ def copies_of(db: Database) -> list[int]:
     """How many equal sequences each one stands for."""
     copies = db._store.copies()
     return [1] * len(db) if copies is None else memoryview(copies).cast("i").tolist()
+
+
+def group_sizes(db: Database) -> dict[str, int]:
+    """In the natural order of their labels."""
+    sizes = dict.fromkeys(sorted(set(db._groups or ()), key=natural_order), 0)
+    for label, copies in zip(db._groups or (), copies_of(db) if sizes else (), strict=True):
+        sizes[label] += copies
+    return sizes
 
 
 def item_supports(db: Database) -> memoryview[int]:

@@ -30,6 +30,11 @@ class MatchOptions(Options):
         "D", "most time from the first itemset to the last", default=None)
 
 
+def matching_in(options: dict[str, Any]) -> dict[str, Any]:
+    """Those among the options of a result."""
+    return {name: options[name] for name in MatchOptions._declared if options.get(name) is not None}
+
+
 class MeasureOptions(Options):
     measures: str | Iterable[str] | None = option(
         "A,B", f"add columns: {', '.join(PUBLIC_MEASURES)}", default=None)

@@ -14,8 +14,8 @@ from sumu.search.advice import SIGNIFICANCE
 from sumu.search.answers.covering import Coverage, Pool
 from sumu.search.answers.ladder import lowest_minsup
 from sumu.search.mining import Mining
-from sumu.search.objective import copies_of
-from sumu.search.options import MatchOptions, SearchOptions
+from sumu.search.objective import group_sizes
+from sumu.search.options import SearchOptions, matching_in
 from sumu.search.questions.choice import question_of
 
 if TYPE_CHECKING:
@@ -44,10 +44,8 @@ class Review:
     """Of a result that was mined from the database with these options."""
 
     def __init__(self, db: Database, options: dict[str, Any]) -> None:
-        self.db, self.group_sizes = db, Counter[str]()
-        for label, copies in zip(db._groups or (), copies_of(db), strict=False):
-            self.group_sizes[label] += copies
-        self.matching: dict[str, Any] = {name: options.get(name) for name in MatchOptions._declared}
+        self.db, self.group_sizes = db, Counter(group_sizes(db))
+        self.matching = matching_in(options)
         group = options.get("contrast") if options.get("contrast") in self.group_sizes else None
         ranking = {"by": options.get("by", "occupancy"), "contrast": group}
         self.question = question_of(db, SearchOptions(1, summary=PICKS, **ranking, **self.matching))

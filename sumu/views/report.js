@@ -1,39 +1,14 @@
-// Draws the page from its data. Users' text only ever becomes text nodes.
-"use strict";
-const byId = (id) => document.getElementById(id);
-const page = JSON.parse(byId("data").textContent);
-const stats = JSON.parse(page.stamp);
+// Draws the report on patterns.
 const rowAt = new Map(page.rows.map((row) => [row.index, row]));
-const groups = page.data?.groups ?? [];
-const origin = page.data?.origin ?? {}, options = stats.options ?? {};
+const groups = (page.data?.groups ?? []).map(({ label, sequences }) => [label, sequences]);
 const sizeOf = new Map(groups), isContrast = page.columns.includes("p");
 const labels = page.columns.filter((name) => name.startsWith("support[")).map((name) => name.slice(8, -1));
-const PAGE_ROWS = 25, GROUPS_SHOWN = 40, GROUP_COLUMNS = 3, SIGNIFICANCE = 0.05;
+const PAGE_ROWS = 25, GROUPS_SHOWN = 40, GROUP_COLUMNS = 3;
 const LEAST_GAIN = 0.005; // of coverage: a pick that adds less is folded away
 const rankedBy = isContrast ? "difference" : options.by ?? ("minutil" in options ? "utility" : "occupancy");
 const view = { chosen: null, column: Math.max(page.columns.indexOf(rankedBy), 0), falling: true, limit: PAGE_ROWS };
 
-function fill(node, attributes, children) {
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  node.append(...children.flat());
-  return node;
-}
-const el = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
-const quiet = (text) => el("p", { class: "quiet" }, text);
-const whole = (n) => n.toLocaleString("en");
-const counted = (n, noun) => `${whole(n)} ${noun}${n === 1 ? "" : "s"}`;
-const percent = (share) => `${(100 * share).toFixed(share !== 0 && Math.abs(share) < 0.01 ? 2 : 1)}%`;
 const valueOf = (row, name) => row.values[page.columns.indexOf(name)];
-
-function duration(amount) {
-  if (!page.data?.dated) return plain(amount);
-  const units = [["year", 31557600], ["day", 86400], ["hour", 3600], ["minute", 60], ["second", 1]];
-  const [unit, size] = units.find(([, seconds]) => amount >= seconds) ?? units.at(-1);
-  const count = amount < size ? +amount.toPrecision(2) : +(amount / size).toFixed(amount < 10 * size ? 1 : 0);
-  return counted(count, unit);
-}
-const plain = (n) => n.toLocaleString("en", Math.abs(n) < 1 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 2 });
-const chance = (p) => (p > SIGNIFICANCE ? `${p.toFixed(2)}, not significant` : p < 0.001 ? "< 0.001" : p.toPrecision(1));
 
 function cell(name, value) {
   if (value === null) return "none";
@@ -46,25 +21,6 @@ function cell(name, value) {
 }
 const heading = (name) => (name.startsWith("support[") && page.data ? `in ${name.slice(8, -1)}` : name);
 
-const item = (number, tag = "span") => el(tag, { class: "item" }, page.names[number]);
-const arrow = (text) => el("span", { class: "arrow" }, text ? el("small", {}, text) : [], "→");
-const step = (lead, ...children) => el("span", { class: "then" }, lead, el("span", { class: "step" }, ...children));
-
-// A run of one itemset is drawn once. In detail, each has its share of the value, and the usual wait.
-function steps({ itemsets, shares, waits }, inDetail) {
-  const runs = [];
-  itemsets.forEach((items, i) => {
-    if (`${items}` !== `${itemsets[i - 1]}`) runs.push({ items, count: 0, share: 0, wait: waits?.[i] });
-    runs.at(-1).count += 1;
-    runs.at(-1).share += shares?.[i] ?? 0;
-  });
-  return el("div", { class: "steps" }, runs.map(({ items, count, share, wait }, i) =>
-    step(i ? arrow(inDetail && waits && duration(wait)) : [], items.map((n) => item(n)),
-      count > 1 ? el("small", { class: "times" }, `x ${count}`) : [],
-      inDetail && shares ? el("small", {}, percent(share)) : [])));
-}
-const bar = (...shares) => el("div", { class: "bar" }, shares.map((s) => el("i", { style: `width:${100 * s}%` })));
-
 function choice(node, row) {
   fill(node, { class: row === view.chosen ? "choice on" : "choice", tabindex: 0, "data-index": row.index }, []);
   node.onclick = () => choose(row, true);
@@ -73,13 +29,7 @@ function choice(node, row) {
 }
 
 function drawHeader() {
-  const causes = { time_limit: "it reached its time limit", interrupt: "it was interrupted",
-    max_patterns: "it reached its limit on patterns", report: "it was read from a report" };
-  byId("status").classList.toggle("warn", stats.complete !== true);
-  byId("status").textContent = stats.complete === null
-    ? "It is not known whether the run was complete: its file does not say."
-    : stats.complete ? "The run was complete."
-    : `The run is incomplete: ${causes[stats.stopped_by] ?? "it was stopped early"}. Each figure is exact, but other patterns may be missing.`;
+  drawStatus();
   byId("cautions").append(...(stats.cautions ?? []).map((text) => el("p", { class: "status warn" }, `${text[0].toUpperCase()}${text.slice(1)}.`)));
   const o = options, sequences = stats.sequences ?? page.data?.sequences;
   const rules = {
@@ -111,26 +61,6 @@ function drawHeader() {
   ].filter(Boolean).join(" ");
 }
 
-function drawOrigin() {
-  const from = (origin.columns ?? []).join(" x ");
-  const value = {
-    count: "a count: each event is worth 1", dwell: "time: each step is worth the time until the next",
-    money: `money, from ${from}`, time: `time, from ${from}`,
-    given: from ? `the amount in ${from}` : "the utility that the data gives each event",
-  }[origin.value];
-  byId("read").textContent = [
-    origin.source && `Read from ${origin.source}${origin.rows ? ` (${counted(origin.rows, "row")})` : ""}.`,
-    origin.where?.length && `Only rows with ${origin.where.join(" and ")} were kept, which leaves out ${whole(origin.filtered)}.`,
-    value && `Value here is ${value}.`,
-    origin.at && `Each sequence is seen only up to ${origin.at}.`,
-    origin.outcome && (origin.at ? `The group "yes" has ${origin.outcome === "*" ? "any event" : origin.outcome} after that.`
-      : `The group "yes" has ${origin.outcome}, and its sequences end before that. The others are whole.`),
-  ].filter(Boolean).join(" ");
-  byId("status").classList.toggle("plain", origin.left_out?.length > 0);
-  byId("dropped").hidden = !origin.left_out?.length;
-  byId("dropped").textContent = `Left out of the data: ${(origin.left_out ?? []).join("; ")}.`;
-}
-
 // How common a pattern is in a group, and outside it.
 function rates(support, inside, label) {
   return [inside / sizeOf.get(label), (support - inside) / (page.data.sequences - sizeOf.get(label))].map(percent);
@@ -145,7 +75,7 @@ function pickFigures(row, coverage) {
 }
 
 function drawSummary() {
-  const total = page.summary.at(-1)?.[1], real = page.rows.filter((row) => valueOf(row, "p") <= SIGNIFICANCE).length;
+  const total = page.summary.at(-1)?.coverage, real = page.rows.filter((row) => valueOf(row, "p") <= SIGNIFICANCE).length;
   const meaning = {
     occupancy: "the share of a sequence's value that the best of them carries, averaged over all sequences",
     utility: "the share of all value that the best of them carries, sequence by sequence",
@@ -163,8 +93,8 @@ function drawSummary() {
     ? (page.data ? "No pattern carries any value." : "This page was made without the data, so it has no summary.")
     : `Together they have a coverage of ${percent(total)}: ${meaning}. Each adds the most to those above it.`
       + (options.summary ? "" : ` They were picked from ${page.summary_is_whole ? "" : "the weightiest of "}this result's patterns.`);
-  const picks = page.summary.map(([index, coverage], i) => {
-    const row = rowAt.get(index), before = i ? page.summary[i - 1][1] : 0;
+  const picks = page.summary.map(({ index, coverage }, i) => {
+    const row = rowAt.get(index), before = i ? page.summary[i - 1].coverage : 0;
     const node = choice(el("li", {}, el("span", { class: "quiet" }, `${i + 1}`), steps(row, !isContrast),
       el("div", { class: "quiet" }, bar(before, coverage - before), pickFigures(row, coverage))), row);
     node.classList.toggle("weak", valueOf(row, "p") > SIGNIFICANCE);
@@ -178,23 +108,6 @@ function drawSummary() {
   Object.assign(byId("unfold"), { hidden: !folded.length, textContent: `Show ${folded.length} more that ${isContrast ? "do not set it apart by themselves" : "add next to nothing"}`,
     onclick: () => [...folded, byId("unfold")].forEach((node) => { node.hidden = !node.hidden; }) });
 }
-
-function example({ id, share, steps: parts }) {
-  const drawn = parts.map((part, i) => {
-    if (typeof part === "number") return el("span", { class: "then quiet" }, i ? arrow() : [], `${counted(part, "step")} …`);
-    const [matched, others, more, time] = part;
-    return step(i ? arrow() : [], time && matched.length ? el("small", {}, time.replace(/T00:00:00$|\.\d+/, "").replace("T", " ").replace("Z", " UTC")) : [],
-      matched.map((n) => item(n, "mark")), others.map((n) => item(n)), more ? el("small", {}, `+${more}`) : []);
-  });
-  return el("div", { class: "example" }, el("p", {}, el("b", {}, "Sequence ", el("bdi", {}, id)), `: ${percent(share)} of its value`),
-    el("div", { class: "steps" }, drawn));
-}
-
-function table(header, lines) {
-  return el("div", { class: "scroll" }, el("table", {}, el("tr", {}, header.map((text) => el("th", {}, text))), lines));
-}
-const line = (...cells) => el("tr", {}, cells.map((content) => el("td", {}, content)));
-const named = (row, names) => names.forEach((name, i) => { row.cells[i + 1].dataset.name = name; }) ?? row;
 
 function choose(row, reveal) {
   view.chosen = row;
@@ -225,10 +138,11 @@ function ticks(low, high, least) {
 }
 
 function drawCloud() {
+  const cloud = page.cloud.support.map((support, i) => [support, page.cloud.occupancy[i], page.cloud.patterns[i]]);
   const svg = (tag, attributes, ...children) =>
     fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
   const width = byId("cloud").clientWidth, height = Math.min(340, 0.75 * width), left = 52, bottom = height - 40;
-  const range = (i) => [Math.min(...page.cloud.map((p) => p[i])), Math.max(...page.cloud.map((p) => p[i]))];
+  const range = (i) => [Math.min(...cloud.map((p) => p[i])), Math.max(...cloud.map((p) => p[i]))];
   const [[fewest, most], [lowest, highest]] = [range(0), range(1)];
   const isLog = fewest > 0 && most > 10 * fewest, scale = isLog ? Math.log : (v) => v;
   const pad = isLog ? 0.15 : Math.max(1, 0.04 * (most - fewest)), x0 = scale(fewest) - pad, x1 = scale(most) + pad;
@@ -238,14 +152,14 @@ function drawCloud() {
   const dot = ([support, occupancy], attributes) => svg("circle", { cx: x(support), cy: y(occupancy), ...attributes });
   const decades = Array.from({ length: 10 }, (_, i) => (width > 500 && most < 1000 * fewest ? [1, 2, 5] : [1, 3]).map((f) => f * 10 ** i)).flat();
   const across = isLog ? decades.filter((v) => x0 <= scale(v) && scale(v) <= x1) : ticks(Math.max(x0, 0), x1, 1);
-  const picks = page.summary.map(([index]) => rowAt.get(index).values);
+  const picks = page.summary.map(({ index }) => rowAt.get(index).values);
   const chart = svg("svg", { width, height, role: "img", "aria-label": "Each pattern's support against its occupancy" },
     ticks(y0, Math.min(y1, 1), 1e-4).flatMap((v) => [svg("line", { x1: left, x2: width, y1: y(v), y2: y(v) }),
       svg("text", { x: left - 6, y: y(v) + 4, "text-anchor": "end" }, `${+(100 * v).toFixed(2)}%`)]),
     across.map((v) => svg("text", { x: x(v), y: bottom + 17, "text-anchor": "middle" }, whole(v))),
     svg("text", { x: (left + width) / 2, y: height - 4, "text-anchor": "middle" }, "support (sequences)"),
     svg("text", { x: 0, y: 11 }, "occupancy"),
-    page.cloud.map((p) => dot(p, { r: page.cloud.length > 300 ? 2.2 : 4, opacity: Math.min(0.45 + Math.log10(p[2]) / 5, 1) })),
+    cloud.map((p) => dot(p, { r: cloud.length > 300 ? 2.2 : 4, opacity: Math.min(0.45 + Math.log10(p[2]) / 5, 1) })),
     picks.flatMap((p, i) => [dot(p, { r: 4.5, class: "pick" }), svg("text", { x: x(p[0]) + 7, y: y(p[1]) - 5, class: "pick" }, `${i + 1}`)]),
     dot(view.chosen.values, { r: 8, class: "ring" }));
   chart.onclick = (event) => {
@@ -257,15 +171,15 @@ function drawCloud() {
 }
 
 function drawGroups() {
-  const tested = new Map(page.contrasts), list = byId("group-list");
+  const contrasts = page.contrasts.map(({ label, rows }) => [label, rows]), tested = new Map(contrasts), list = byId("group-list");
   const names = (some) => some.slice(0, GROUPS_SHOWN).map(([label]) => label).join(", ") + (some.length > GROUPS_SHOWN ? ", and others" : "");
-  const calm = page.contrasts.filter(([, rows]) => !rows.length), untested = groups.filter(([label]) => !tested.has(label));
+  const calm = contrasts.filter(([, rows]) => !rows.length), untested = groups.filter(([label]) => !tested.has(label));
   byId("groups").hidden = isContrast || groups.length < 2;
   if (calm.length < tested.size) {
     list.append(quiet("Short patterns that are commoner in a group than outside it, by more than chance. Each p is corrected for all the patterns and groups that were tried. A contrast is no cause."));
     if (origin.has_sessions) list.append(el("p", { class: "status warn" }, "The visits that were cut from one sequence are not independent, but p counts each as new evidence, and so can be far too small."));
   }
-  for (const [label, rows] of page.contrasts.filter(([, found]) => found.length)) {
+  for (const [label, rows] of contrasts.filter(([, found]) => found.length)) {
     const header = ["in it", "outside", "p"];
     list.append(el("h3", {}, label, el("span", { class: "quiet" }, ` ${counted(sizeOf.get(label), "sequence")}`)),
       table(["pattern", ...header], rows.map((row) => named(line(steps(row), ...rates(row.support, row.inside, label), chance(row.p)), header))));

@@ -2,25 +2,19 @@
 
 from __future__ import annotations
 
-import base64
-import hashlib
-import json
 import math
-import os
-from importlib.resources import files
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from sumu.base import stopwatch
-from sumu.base.stamp import stamp
 from sumu.search.evidence import Evidence
 from sumu.search.review import Review
+from sumu.views.page import Names, as_json, write_page
 from sumu.views.ranking import shown_first
-from sumu.writers.output import opened
 
 if TYPE_CHECKING:
-    from sumu.base.hints import Array, File, Itemsets
+    from sumu.base.hints import Array, File
     from sumu.search.hints import Database
     from sumu.views.hints import Result
 
@@ -29,33 +23,12 @@ ROW_BYTES, EXAMPLE_BYTES = 2_000_000, 2_000_000
 # For each of the summary, the contrasts and the examples; under a time limit, this share of it.
 PART_SECONDS, PART_SHARE, LEAST_SECONDS = 4.0, 0.15, 0.1
 CLOUD_COLUMNS, CLOUD_ROWS = 160, 100
-NAME_CHARACTERS = 500
-
-
-class Names:
-    """Each name stands once in the page, and elsewhere by its number."""
-
-    def __init__(self) -> None:
-        self.numbers: dict[str, int] = {}
-        self.size = 0
-
-    def number(self, item: object) -> int:
-        name = str(item)
-        if name not in self.numbers:
-            self.numbers[name] = len(self.numbers)
-            self.size += len(_json(_cut(name))) + 1
-        return self.numbers[name]
-
-    def numbered(self, itemsets: Itemsets) -> list[list[int]]:
-        return [list(map(self.number, items)) for items in itemsets]
 
 
 def write_report(patterns: Result, db: Database | None, file: File) -> None:
-    if db is not None and not hasattr(db, "_store"):
-        raise TypeError(f"expected a SequenceDatabase, not {type(db).__name__}")
     names, options = Names(), patterns.stats.get("options", {})
+    evidence = None if db is None else Evidence(db, options)
     review = None if db is None else Review(db, options)
-    evidence = None if db is None or review is None else Evidence(db, review)
     seconds = min(
         PART_SECONDS, max(PART_SHARE * float(options.get("time_limit", math.inf)), LEAST_SECONDS)
     )
@@ -74,32 +47,18 @@ def write_report(patterns: Result, db: Database | None, file: File) -> None:
     stats: dict[str, Any] = (
         {"complete": patterns.complete} | patterns.stats | {"patterns": len(patterns)}
     )
-    if "reading" in stats:
-        stats["reading"] = _without_private(stats["reading"])
     page = {
-        "stamp": stamp(stats),
         "count": len(patterns),
         "columns": ["support", "occupancy", *patterns._columns],
         "rows": rows,
-        "summary": summary[: len(rows)],
+        "summary": [{"index": index, "coverage": own} for index, own in summary[: len(rows)]],
         "summary_is_whole": is_whole,
-        "contrasts": list(contrasts.items()),
+        "contrasts": [{"label": label, "rows": own} for label, own in contrasts.items()],
         "cloud": _cloud(patterns),
-        "names": list(map(_cut, names.numbers)),
-        "names_are_cut": any(len(name) > NAME_CHARACTERS for name in names.numbers),
         "named": patterns.names is not None,
         "data": evidence and evidence.description(),
     }
-    with opened(file) as out:
-        out.write(_html(page).encode(errors="replace"))
-
-
-def _without_private(reading: dict[str, Any]) -> dict[str, Any]:
-    """Folders and unused columns are no business of those who get the page."""
-    given = dict(reading["given"])
-    if isinstance(given.get("utility_table"), str):
-        given["utility_table"] = os.path.basename(given["utility_table"])
-    return {name: value for name, value in reading.items() if name != "unused"} | {"given": given}
+    write_page("report", page, stats, names, file)
 
 
 def _summary(
@@ -127,7 +86,7 @@ def _rows(patterns: Result, indices: list[int], names: Names) -> list[dict[str, 
                 for value in values
             ],
         }
-        size += len(_json(row))
+        size += len(as_json(row))
         if rows and size + names.size > ROW_BYTES:
             break
         rows.append(row)
@@ -142,12 +101,12 @@ def _add_examples(
     for row, pattern in zip(rows, listed, strict=True):
         row["examples"] = evidence.examples(pattern.itemsets, names.number)
         row |= evidence.steps(pattern.itemsets, deadline)
-        size += len(_json(row)) - len(_json(row["itemsets"]))
+        size += len(as_json(row)) - len(as_json(row["itemsets"]))
         if size + names.size > EXAMPLE_BYTES or stopwatch.now() > deadline:
             return
 
 
-def _cloud(patterns: Result) -> list[list[float]]:
+def _cloud(patterns: Result) -> dict[str, list[float]]:
     """Support, occupancy and count, with one point for all that would be drawn on one spot."""
 
     def cells(values: Array, count: int) -> Array:
@@ -155,27 +114,9 @@ def _cloud(patterns: Result) -> list[list[float]]:
         return scaled.round().astype(np.int64)
 
     if len(patterns) == 0:
-        return []
+        return {}
     support, occupancy = patterns.support, patterns.occupancy
     spots = cells(np.log(support + 1), CLOUD_COLUMNS) * CLOUD_ROWS + cells(occupancy, CLOUD_ROWS)
     _, firsts, counts = np.unique(spots, return_index=True, return_counts=True)
     points = support[firsts].tolist(), occupancy[firsts].round(6).tolist(), counts.tolist()
-    return list(map(list, zip(*points, strict=True)))
-
-
-def _cut(name: str) -> str:
-    return name if len(name) <= NAME_CHARACTERS else f"{name[:400]}…{name[-99:]}"
-
-
-def _json(value: Any) -> str:
-    """With no "<", so that no name can end the script element that holds it."""
-    return json.dumps(value, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
-
-
-def _html(page: dict[str, Any]) -> str:
-    markup, style, script = (
-        (files("sumu.views") / f"report.{kind}").read_text("utf-8")
-        for kind in ("html", "css", "js")
-    )
-    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-    return markup.format(style=style, script=script, digest=digest, data=_json(page))
+    return dict(zip(("support", "occupancy", "patterns"), points, strict=True))
