@@ -13,20 +13,24 @@ from sumu.patterns import Pattern, Patterns
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from sumu.api.explaining import explain
     from sumu.api.fetching import fetch
     from sumu.api.generating import generate
     from sumu.api.stepwise import Node, matches, score
+    from sumu.base.rules import Rule
+    from sumu.rules import Rules
 else:
     # Mining does not need these, and importing them would slow every start.
-    _LATER = dict.fromkeys(("Node", "matches", "score"), "stepwise")
-    _LATER |= {"fetch": "fetching", "generate": "generating"}
+    _LATER = dict.fromkeys(("Node", "matches", "score"), "api.stepwise")
+    _LATER |= {"fetch": "api.fetching", "generate": "api.generating", "explain": "api.explaining"}
+    _LATER |= {"Rule": "base.rules", "Rules": "rules"}
 
     def __getattr__(name: str) -> object:
         if name not in _LATER:
             raise AttributeError(f"module 'sumu' has no attribute {name!r}")
         from importlib import import_module
 
-        globals()[name] = value = getattr(import_module(f"sumu.api.{_LATER[name]}"), name)
+        globals()[name] = value = getattr(import_module(f"sumu.{_LATER[name]}"), name)
         return value
 
     def __dir__() -> list[str]:
@@ -42,7 +46,10 @@ __all__ = [
     "Pattern",
     "PatternStream",
     "Patterns",
+    "Rule",
+    "Rules",
     "SequenceDatabase",
+    "explain",
     "fetch",
     "generate",
     "load",

@@ -207,6 +207,25 @@ class SequenceDatabase:
     def _whole_utility(self) -> float:
         return math.fsum(self._store.weights())
 
+    def _subset(self, rows: Array, groups: list[str]) -> SequenceDatabase:
+        """Some sequences, with other groups and no ids. Items keep their codes."""
+        import numpy as np
+
+        from sumu.base.arrays import column
+        from sumu.readers.shaping import keep_sequences
+
+        store, ticks, flags = self._store, self._store.times(), np.zeros(len(self), bool)
+        arrays = column(store.codes(), "i4"), self.utilities, self.itemset_offsets
+        events = Events(*arrays, self.sequence_offsets, clock=self._clock, counts=self.counts)
+        events.ticks = None if ticks is None else column(ticks, "i8")
+        flags[rows] = True
+        keep_sequences(events, flags)
+        events.sequence_ids, events.groups = None, groups
+        kept = events.items, events.utilities, events.itemset_offsets, events.sequence_offsets
+        db = _assemble(Store(*kept, list(range(len(self._vocabulary)))), [], events)
+        db._vocabulary = self._vocabulary
+        return db
+
     def info(self) -> dict[str, Any]:
         """Statistics, and how many items are frequent at a range of supports."""
         from sumu.search.describing import describe

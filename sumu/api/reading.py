@@ -12,6 +12,7 @@ from sumu.vocabulary import Vocabulary
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
+    from typing import Any
 
     from sumu.base.hints import File
 
@@ -26,14 +27,19 @@ def read(file: File | Sequence[File], options: FileOptions) -> SequenceDatabase:
     return build_database(read_file(file, options))
 
 
-def load(file: File) -> Patterns:
-    """The patterns of a file, or a directory of parts, that any release of sumu wrote.
+def load(file: File) -> Any:
+    """The `Patterns` or `Rules` of a file, or a directory of parts, that any release of sumu wrote.
 
     `complete` is None if the format cannot say whether the run was.
     """
-    from sumu.readers.results import read_result
+    from sumu.readers.results import Stored, read_result
 
-    batch, labels, columns, stats = read_result(file)
+    stored = read_result(file)
+    if not isinstance(stored, Stored):
+        from sumu.rules import Rules
+
+        return Rules(*stored)
+    batch, labels, columns, stats = stored
     names = tuple(label for label in labels if isinstance(label, str))
     ids = list(range(len(names))) if names else list(map(int, labels))
     return Patterns(batch, Vocabulary(ids, names or None), stats, columns, "coverage" in columns)

@@ -3,12 +3,13 @@
 import re
 
 # Apostrophes that the text already has count too, so that the guard can be taken off again.
-RISKY = r"'*(?:[=+@\t\r]|-(?!\d+$))"
+# A minus is safe only before a whole number. Arrow's expressions cannot look ahead.
+RISKY_START = r"^'*(?:[=+@\t\r]|-$|-\d*\D)"
 
 
 def guarded(text: str) -> str:
-    return "'" + text if re.match(RISKY, text) else text
+    return "'" + text if re.match(RISKY_START, text) else text
 
 
 def unguarded(text: str) -> str:
-    return text[1:] if text.startswith("'") and re.match(RISKY, text) else text
+    return text[1:] if text.startswith("'") and re.match(RISKY_START, text) else text

@@ -44,6 +44,14 @@ def readable(itemsets: Iterable[Iterable[Item]]) -> str:
     return " -> ".join("{" + ", ".join(map(readable_item, items)) + "}" for items in itemsets)
 
 
+def percent(share: float) -> str:
+    """To a tenth of a percent. Only none is 0%, and only all is 100%."""
+    text = f"{share * (1 + 1e-15):.1%}"  # a half rounds up, as it does in a report's script
+    if text in ("0.0%", "100.0%") and 0 < share < 1:
+        return "under 0.1%" if share < 0.5 else "over 99.9%"
+    return f"{share:.0%}" if share in (0, 1) else text
+
+
 def parse_pattern(text: str) -> list[list[Item]]:
     """Read either notation. Braces are optional: `a, b -> c` works, and so does `a b -1 c`."""
     bare = re.sub(QUOTED, '"', text).strip()

@@ -28,7 +28,7 @@ def deliver(
         if arguments.parts and not is_ranked:
             found.write_parts(arguments.parts)
         elif holds:
-            _deliver_whole(found.collect(), db, arguments)
+            deliver_whole(found.collect(), db, arguments)
         elif _to_terminal(arguments):
             _show_best(found)
         else:
@@ -44,21 +44,47 @@ def deliver(
 def deliver_leaders(
     result: sumu.Patterns, db: sumu.SequenceDatabase, arguments: argparse.Namespace
 ) -> None:
-    """After Ctrl-C. What they are written to must not replace an older file."""
+    """After Ctrl-C."""
     if len(result) == 0:
         return
-    for name in ("output", "stats", "plot", "report"):
-        path = getattr(arguments, name)
-        if path not in (None, "-") and os.path.isfile(path) and not path.startswith("/dev/"):
-            setattr(arguments, name, _beside(path))
-            note(f"{path} was left as it was; see {getattr(arguments, name)}")
-    _deliver_whole(result, db, arguments)
+    keep_older_files(arguments)
+    deliver_whole(result, db, arguments)
     _write_stats(result.stats, arguments.stats)
     where = arguments.output or arguments.parts
     note(
         f"The result is incomplete: these are the best {len(result):,} so far"
         + (f", in {where}." if where else ".")
     )
+
+
+def deliver_rules(
+    rules: sumu.Rules, db: sumu.SequenceDatabase, arguments: argparse.Namespace, next_step: str = ""
+) -> None:
+    """A terminal gets their sentences. If the rules go elsewhere, those become notes."""
+    from sumu.views.sentences import as_text
+
+    ProgressBar.clear()
+    if arguments.report:
+        rules.report(files.destination(arguments.report), db)
+    text = as_text(list(rules), rules.stats, next_step)
+    if _to_terminal(arguments):
+        print(text, flush=True)
+        return
+    if format_of(out := files.destination(arguments.output), None) == "html":
+        rules.report(out, db)
+    else:
+        rules.write(out)
+    for line in text.split("\n"):
+        note(line)
+
+
+def keep_older_files(arguments: argparse.Namespace) -> None:
+    """A result that Ctrl-C cut short must not replace one."""
+    for name in ("output", "stats", "plot", "report"):
+        path = getattr(arguments, name, None)
+        if path not in (None, "-") and os.path.isfile(path) and not path.startswith("/dev/"):
+            setattr(arguments, name, _beside(path))
+            note(f"{path} was left as it was; see {getattr(arguments, name)}")
 
 
 def _beside(path: str) -> str:
@@ -75,7 +101,7 @@ def _to_terminal(arguments: argparse.Namespace) -> bool:
     return arguments.output is None and is_terminal("stdout")
 
 
-def _deliver_whole(
+def deliver_whole(
     result: sumu.Patterns, db: sumu.SequenceDatabase, arguments: argparse.Namespace
 ) -> None:
     ProgressBar.clear()

@@ -14,10 +14,11 @@ from sumu.cli.terminal import ProgressBar, is_terminal
 from sumu.database import build_database
 from sumu.readers.files import read_file
 from sumu.readers.options import FileOptions
+from sumu.writers.results import format_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import TextIO
+    from typing import Any, TextIO
 
     from sumu.base.hints import File
 
@@ -34,9 +35,36 @@ TOPICS["reading"] = tuple(
 )
 
 
-def add_input_flags(parser: argparse.ArgumentParser) -> None:
+def add_input_flags(
+    parser: argparse.ArgumentParser, apart: tuple[str, ...] = (), shows_columns: bool = True
+) -> None:
+    """The caller adds those that stand `apart`. The columns may be left to a topic of --help."""
     for topic, names in TOPICS.items():
-        add_flags(parser.add_argument_group(topic), FileOptions, names)
+        group = parser.add_argument_group(
+            "table" if topic == "columns" and not shows_columns else topic
+        )
+        add_flags(group, FileOptions, [name for name in names if name not in apart])
+
+
+def add_result_flags(group: Any) -> None:
+    add = group.add_argument
+    add("-o", "--output", metavar="OUT", help=".txt, .csv, .tsv, .jsonl, .json, .parquet or .xlsx")
+    add("--report", metavar="FILE", help="write a page to read and share, as .html")
+
+
+def check_result_files(arguments: argparse.Namespace, *others: str | None) -> None:
+    check_outputs(arguments, arguments.output, *others, arguments.report)
+    if not getattr(arguments, "parts", None):
+        format_of(destination(arguments.output), None)
+    if arguments.report and format_of(arguments.report, None) not in ("html", "spmf"):
+        raise sumu.InputError(f"{arguments.report}: a report is a page; end its name in .html")
+
+
+def input_words(arguments: argparse.Namespace) -> str:
+    """The inputs, for a command that is to be pasted."""
+    from sumu.base.shell import shell_word
+
+    return " ".join(shell_word("./" * (p[:1] == "-" and p != "-") + p) for p in arguments.input)
 
 
 def read_input(arguments: argparse.Namespace) -> sumu.SequenceDatabase:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 TOPICS = {
     "patterns": "which patterns count",
     "running": "how the search runs, and further output",
+    "table": "the columns of a table",
     "shaping": "from rows to sequences",
     "reading": "formats, and awkward values",
 }
@@ -19,7 +20,7 @@ TOPICS = {
 
 class HelpFormatter(argparse.RawDescriptionHelpFormatter):
     def __init__(self, prog: str) -> None:
-        super().__init__(prog, max_help_position=22, width=100)  # measuring imports shutil
+        super().__init__(prog, max_help_position=24, width=100)  # measuring imports shutil
 
 
 class Help(argparse.Action):

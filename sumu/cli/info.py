@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 from sumu.base.errors import counted
 from sumu.base.notation import readable_item
-from sumu.base.shell import shell_word
 from sumu.base.times import shown_duration
 from sumu.cli import files
 from sumu.cli.flags import as_flags, given
@@ -56,8 +55,7 @@ def run(arguments: argparse.Namespace) -> None:
         print(f"{minsup:9,}  {minsup / info['sequences']:7.1%}  {items:14,}")
     print("\nStart with no thresholds, for the best 20 at the lowest minsup that can be finished:")
     reading = as_flags(given(arguments, FileOptions))
-    paths = (shell_word("./" * (p[:1] == "-" and p != "-") + p) for p in arguments.input)
-    print(_printable(f"  sumu mine {' '.join(paths)} {reading}".rstrip()))
+    print(_printable(f"  sumu mine {files.input_words(arguments)} {reading}".rstrip()))
     if info["suggested_minsup"] is not None:
         print(f"For a quick look, add --minsup {info['suggested_minsup']} --top-k 20")
 

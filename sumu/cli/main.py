@@ -21,6 +21,7 @@ from sumu.cli.terminal import OUT_OF_MEMORY, flag_names, is_closed_pipe, note
 
 COMMANDS = {
     "mine": "find the patterns of a data set",
+    "explain": "explain a group, an outcome or a long duration with a few rules",
     "info": "describe a data set, and suggest how to mine it",
     "matches": "list the sequences that contain a pattern",
     "convert": "write a data set as an SPMF file or a table",

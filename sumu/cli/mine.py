@@ -21,7 +21,6 @@ from sumu.cli.flags import add_flags, as_flags, flag_of, given
 from sumu.cli.terminal import ProgressBar, flag_names, is_terminal, note
 from sumu.readers.options import FileOptions
 from sumu.search.options import MiningOptions
-from sumu.writers.results import format_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -47,9 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     group = parser.add_argument_group("common options")
     add_flags(group, MiningOptions, COMMON)
-    add = group.add_argument
-    add("-o", "--output", metavar="OUT", help=".txt, .csv, .tsv, .jsonl, .json, .parquet or .xlsx")
-    add("--report", metavar="FILE", help="write a page to read and share, as .html")
+    files.add_result_flags(group)
     others = [name for name in MiningOptions._declared if name not in COMMON + RUNNING]
     add_flags(parser.add_argument_group("patterns"), MiningOptions, others)
 
@@ -98,17 +95,11 @@ def _check(arguments: argparse.Namespace) -> None:
             "--parts is for results too large to hold, so it cannot be combined with -o, --plot or "
             "--report"
         )
-    files.check_outputs(
-        arguments, arguments.output, arguments.stats, arguments.plot, arguments.report
-    )
+    files.check_result_files(arguments, arguments.stats, arguments.plot)
     if arguments.parts:
         from sumu.writers.parts import checked_directory
 
         checked_directory(arguments.parts)
-    else:
-        format_of(files.destination(arguments.output), None)
-    if arguments.report and format_of(arguments.report, None) not in ("html", "spmf"):
-        raise sumu.InputError(f"{arguments.report}: a report is a page; end its name in .html")
     if arguments.plot:
         from sumu.views.plotting import image_format
 

@@ -79,6 +79,10 @@ class ProgressBar:
         if time.monotonic() >= self.next_draw or (share == 1 and self.is_drawn):
             self._draw(share, "reading" if share < 1 else "sorting the events")
 
+    def rules(self, share: float, count: int) -> None:
+        if time.monotonic() >= self.next_draw:
+            self._draw(share, f"{count:,} found")
+
     def _draw(self, share: float, words: str) -> None:
         now = time.monotonic()
         self.next_draw, ProgressBar.is_drawn = now + 0.1, True

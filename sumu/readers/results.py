@@ -20,6 +20,7 @@ from sumu.base.measures import column_kind
 from sumu.base.notation import QUOTED, parse_pattern
 from sumu.base.stamp import KEY, read_stamp
 from sumu.readers.decoding import text_blocks, with_newlines
+from sumu.readers.rules import StoredRules, read_rules
 from sumu.readers.source import Source
 
 if TYPE_CHECKING:
@@ -106,12 +107,14 @@ class Collector:
         return Stored(batch, labels, columns, unknown | self.stats)
 
 
-def read_result(file: File) -> Stored:
+def read_result(file: File) -> Stored | StoredRules:
     collector = Collector()
     if isinstance(file, str | os.PathLike) and os.path.isdir(file):
         _read_parts(collector, os.fspath(file))
         return collector.finish(True)
     with Source(file) as source:
+        if (rules := read_rules(source)) is not None:
+            return rules
         if source.head.startswith(b"PAR1"):
             _read_parquet(collector, source)
             if collector.stats.pop("parts", 1) > 1:  # the record is of all the parts
@@ -188,12 +191,10 @@ def _read_rows(collector: Collector, rows: Iterator[Sequence[Any]], source: str)
 
 
 def _read_workbook(collector: Collector, source: Source) -> None:
-    from sumu.readers.workbook import opened_workbook
+    from sumu.readers.workbook import opened_workbook, record_of
 
     with opened_workbook(source) as book:
-        if KEY in book.sheet_names:
-            text = "".join(str(row[0]) for row in book.get_sheet_by_name(KEY).to_python())
-            collector.stats = read_stamp(text, source.name)
+        collector.stats = record_of(book, source.name)
         for name in book.sheet_names:
             if name.startswith("patterns") or name == book.sheet_names[0]:
                 rows = iter(book.get_sheet_by_name(name).to_python())

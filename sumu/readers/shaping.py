@@ -67,7 +67,11 @@ def apply_counts(events: Events, counts: Any) -> None:
         raise InputError(f"the counts add up to more than the limit of {limits.MAX_SEQUENCES:,}")
     events.counts = values.astype(np.int64)
     if not values.all():
-        _keep(events, values > 0, np.repeat(values > 0, np.diff(events.sequence_offsets)))
+        keep_sequences(events, values > 0)
+
+
+def keep_sequences(events: Events, flags: Array) -> None:
+    _keep(events, flags, np.repeat(flags, np.diff(events.sequence_offsets)))
 
 
 def _keep(events: Events, sequences: Array, itemsets: Array) -> None:

@@ -13,6 +13,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from sumu.base import limits
 from sumu.base.errors import InputError, warn
+from sumu.base.stamp import KEY, read_stamp
 from sumu.readers.tables.cells import id_text
 from sumu.readers.tables.header import HEADER_ROWS, fit, has_columns, header_row
 from sumu.readers.tables.sheet import Cells, Sheet, stacked
@@ -46,6 +47,15 @@ def workbook_sheet(source: Source, recipe: Recipe, wanted: str | None) -> Sheet:
     with opened_workbook(source) as book:
         names = _chosen_sheets(book, source.name, recipe, wanted)
         return stacked([_sheet(book.get_sheet_by_name(name), source, recipe) for name in names])
+
+
+def record_of(book: Any, source: str) -> dict[str, Any]:
+    """The statistics on the hidden sheet of a result."""
+    if KEY not in book.sheet_names:
+        return {}
+    return read_stamp(
+        "".join(str(row[0]) for row in book.get_sheet_by_name(KEY).to_python()), source
+    )
 
 
 def _top_rows(sheet: Any) -> list[list[str]]:

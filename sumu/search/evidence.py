@@ -17,12 +17,13 @@ from sumu.search.options import MatchOptions, matching_in
 from sumu.search.query import limits_of
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterable
 
     from sumu.base.hints import Itemsets
     from sumu.search.hints import Database
 
 AROUND = 2  # itemsets shown on each side of one that matches
+UNMARKED = 24  # the first itemsets that are shown of a sequence without a match
 OTHER_ITEMS = 4  # of an itemset, beside those that match
 
 
@@ -66,25 +67,40 @@ class Evidence:
 
     def examples(self, itemsets: Itemsets, number: Callable[[object], int]) -> list[dict[str, Any]]:
         """The sequences in which the pattern has its highest, middle and lowest share."""
-        cursor, vocabulary = Cursor(self.db._index, self.limits), self.db._vocabulary
-        for step in vocabulary.encode(itemsets):
-            cursor = cursor.extend(step)
+        cursor = self._cursor(itemsets)
         shares, rows = np.array(cursor.shares()), column(cursor.sequences(), "i4")
         order = np.argsort(-shares, kind="stable")
         entries = order[sorted({0, len(order) // 2, len(order) - 1})].tolist() if len(order) else []
-        wanted = [{vocabulary.code_of(item) for item in items} for items in itemsets]
         return [
-            {
-                "id": str(self.db.sequence_ids[rows[entry]])[:200],
-                "share": round(float(shares[entry]), 4),
-                "steps": self._steps(
-                    rows[entry],
-                    dict(zip(cursor.best_matches([entry])[0], wanted, strict=True)),
-                    number,
-                ),
-            }
+            self._example(int(rows[entry]), itemsets, cursor, number)
+            | {"share": float(shares[entry])}
             for entry in entries
         ]
+
+    def sequences(
+        self, rows: Iterable[int], itemsets: Itemsets, number: Callable[[object], int]
+    ) -> list[dict[str, Any]]:
+        """These sequences, with the pattern marked in those that contain it."""
+        cursor = self._cursor(itemsets) if itemsets else None
+        return [self._example(row, itemsets, cursor, number) for row in rows]
+
+    def _cursor(self, itemsets: Itemsets) -> Cursor:
+        cursor = Cursor(self.db._index, self.limits)
+        for step in self.db._vocabulary.encode(itemsets):
+            cursor = cursor.extend(step)
+        return cursor
+
+    def _example(
+        self, row: int, itemsets: Itemsets, cursor: Cursor | None, number: Callable[[object], int]
+    ) -> dict[str, Any]:
+        rows, matched = column(b"" if cursor is None else cursor.sequences(), "i4"), {}
+        if cursor is not None and row in rows[(entry := int(rows.searchsorted(row))) : entry + 1]:
+            wanted = [set(map(self.db._vocabulary.code_of, items)) for items in itemsets]
+            matched = dict(zip(cursor.best_matches([entry])[0], wanted, strict=True))
+        return {
+            "id": str(self.db.sequence_ids[row])[:200],
+            "steps": self._steps(row, matched, number),
+        }
 
     def _steps(
         self, row: int, matched: dict[int, set[Any]], number: Callable[[object], int]
@@ -95,6 +111,7 @@ class Evidence:
         steps: list[Any] = []
         first, end = db.sequence_offsets[row : row + 2].tolist()
         near = {at + step for at in matched for step in range(-AROUND, AROUND + 1)}
+        near = near or {*range(UNMARKED), *range(end - first - AROUND, end - first)}
         for at in sorted(place for place in near if 0 <= place < end - first):
             codes = self.codes[slice(*db.itemset_offsets[first + at : first + at + 2])].tolist()
             own = [code for code in codes if code in matched.get(at, ())]

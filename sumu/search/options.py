@@ -100,3 +100,16 @@ class RunningOptions(Options):
 
 class MiningOptions(SearchOptions, MeasureOptions, RunningOptions):
     """What `mine` and `stream` take."""
+
+
+class ExplainOptions(QueryOptions, RunningOptions):
+    """What `explain` takes."""
+
+    target: str | int | None = option(
+        "T", "a group, or duration or utility (default: yes, or the smaller of two groups)",
+        default=None, kw_only=False)
+    minsup: Threshold | None = option(
+        "N", "least support of a rule's pattern: a count, or a share (default: 0.5%)", default=None)
+    minuo: Threshold | None = option("X", "least utility occupancy, from 0 to 1", default=None)
+    max_length: int | None = option(
+        "N", "greatest number of items in a pattern (default: 3)", default=None, type=int)

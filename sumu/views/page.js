@@ -15,7 +15,10 @@ const el = (tag, attributes = {}, ...children) => fill(document.createElement(ta
 const quiet = (text) => el("p", { class: "quiet" }, text);
 const whole = (n) => n.toLocaleString("en");
 const counted = (n, noun) => `${whole(n)} ${noun}${n === 1 ? "" : "s"}`;
-const percent = (share) => `${(100 * share).toFixed(share !== 0 && Math.abs(share) < 0.01 ? 2 : 1)}%`;
+function percent(share) {
+  const text = (100 * share).toFixed(share !== 0 && Math.abs(share) < 0.01 ? 2 : 1);
+  return text === "100.0" && share < 1 - 1e-9 ? "over 99.9%" : text === "0.00" ? "under 0.01%" : `${text}%`;
+}
 
 function duration(amount) {
   if (!page.data?.dated) return plain(amount);
@@ -56,7 +59,7 @@ function drawOrigin() {
   byId("read").textContent = [
     origin.source && `Read from ${origin.source}${origin.rows ? ` (${counted(origin.rows, "row")})` : ""}.`,
     origin.where?.length && `Only rows with ${origin.where.join(" and ")} were kept, which leaves out ${whole(origin.filtered)}.`,
-    value && `Value here is ${value}.`,
+    value && (!page.rules || stats.target === "utility") && `Value here is ${value}.`,
     origin.at && `Each sequence is seen only up to ${origin.at}.`,
     origin.outcome && (origin.at ? `The group "yes" has ${origin.outcome === "*" ? "any event" : origin.outcome} after that.`
       : `The group "yes" has ${origin.outcome}, and its sequences end before that. The others are whole.`),
@@ -66,14 +69,14 @@ function drawOrigin() {
   byId("dropped").textContent = `Left out of the data: ${(origin.left_out ?? []).join("; ")}.`;
 }
 
-function example({ id, share, steps: parts }) {
+function example({ id, steps: parts }, caption) {
   const drawn = parts.map((part, i) => {
     const { skipped, matched = [], others = [], more, time } = part;
     if (skipped) return el("span", { class: "then quiet" }, i ? arrow() : [], `${counted(skipped, "step")} …`);
     return step(i ? arrow() : [], time && matched.length ? el("small", {}, time.replace(/T00:00:00$|\.\d+/, "").replace("T", " ").replace("Z", " UTC")) : [],
       matched.map((n) => item(n, "mark")), others.map((n) => item(n)), more ? el("small", {}, `+${more}`) : []);
   });
-  return el("div", { class: "example" }, el("p", {}, el("b", {}, "Sequence ", el("bdi", {}, id)), `: ${percent(share)} of its value`),
+  return el("div", { class: "example" }, el("p", {}, el("b", {}, "Sequence ", el("bdi", {}, id)), caption),
     el("div", { class: "steps" }, drawn));
 }
 
@@ -90,5 +93,5 @@ function drawStatus() {
   byId("status").textContent = stats.complete === null
     ? "It is not known whether the run was complete: its file does not say."
     : stats.complete ? "The run was complete."
-    : `The run is incomplete: ${causes[stats.stopped_by] ?? "it was stopped early"}. Each figure is exact, but other patterns may be missing.`;
+    : `The run is incomplete: ${causes[stats.stopped_by] ?? "it was stopped early"}. Each figure is exact, but other rows may be missing.`;
 }

@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import hashlib
 import json
+import math
 import os
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from sumu.base.hints import File, Itemsets
 
 NAME_CHARACTERS = 500
+# For each part of a report that takes work; under a time limit, this share of it.
+PART_SECONDS, PART_SHARE, LEAST_SECONDS = 4.0, 0.15, 0.1
 
 
 class Names:
@@ -34,6 +37,12 @@ class Names:
 
     def numbered(self, itemsets: Itemsets) -> list[list[int]]:
         return [list(map(self.number, items)) for items in itemsets]
+
+
+def seconds_for_a_part(options: dict[str, Any]) -> float:
+    return min(
+        PART_SECONDS, max(PART_SHARE * float(options.get("time_limit", math.inf)), LEAST_SECONDS)
+    )
 
 
 def write_page(

@@ -125,7 +125,7 @@ function choose(row, reveal) {
     labels.length > 8 ? quiet(`These are the 8 of ${whole(labels.length)} groups in which it occurs most often.`) : "",
     quiet(row.examples ? "Where it carries the most, a middling share and the least, with the match marked:"
       : page.data ? "Its sequences were left out, to keep this page small." : "This page was made without the data, so it shows no sequences."),
-    ...(row.examples ?? []).map(example));
+    ...(row.examples ?? []).map((own) => example(own, `: ${percent(own.share)} of its value`)));
   drawCloud();
   const box = byId("chosen").getBoundingClientRect();
   if (reveal && (box.top < -1 || box.top > innerHeight - 100)) byId("chosen").scrollIntoView();

@@ -10,7 +10,7 @@ import numpy as np
 from sumu.base import stopwatch
 from sumu.search.evidence import Evidence
 from sumu.search.review import Review
-from sumu.views.page import Names, as_json, write_page
+from sumu.views.page import Names, as_json, seconds_for_a_part, write_page
 from sumu.views.ranking import shown_first
 
 if TYPE_CHECKING:
@@ -20,8 +20,6 @@ if TYPE_CHECKING:
 
 LISTED_BEST, LISTED_COMMONEST = 800, 200
 ROW_BYTES, EXAMPLE_BYTES = 2_000_000, 2_000_000
-# For each of the summary, the contrasts and the examples; under a time limit, this share of it.
-PART_SECONDS, PART_SHARE, LEAST_SECONDS = 4.0, 0.15, 0.1
 CLOUD_COLUMNS, CLOUD_ROWS = 160, 100
 
 
@@ -29,9 +27,7 @@ def write_report(patterns: Result, db: Database | None, file: File) -> None:
     names, options = Names(), patterns.stats.get("options", {})
     evidence = None if db is None else Evidence(db, options)
     review = None if db is None else Review(db, options)
-    seconds = min(
-        PART_SECONDS, max(PART_SHARE * float(options.get("time_limit", math.inf)), LEAST_SECONDS)
-    )
+    seconds = seconds_for_a_part(options)
     summary, is_whole = _summary(patterns, review, seconds)
     commonest = np.argsort(-patterns.support, kind="stable")[:LISTED_COMMONEST]
     wanted = [index for index, _ in summary] + shown_first(patterns, LISTED_BEST).tolist()

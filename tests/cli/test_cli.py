@@ -107,7 +107,9 @@ def test_bad_input_exits_with_2(file, tmp_path, arguments, message):
     assert os.listdir(tmp_path) == ["in.txt"]
 
 
-@pytest.mark.parametrize("name", ["mine", "info", "matches", "convert", "generate", "fetch"])
+@pytest.mark.parametrize(
+    "name", ["mine", "explain", "info", "matches", "convert", "generate", "fetch"]
+)
 def test_help(name):
     assert f"usage: sumu {name}" in cli(name, "--help").stdout
 

@@ -14,7 +14,7 @@ LAYERS = [
     "cli",
     "__init__ sklearn capi",
     "api",
-    "database patterns",
+    "database patterns rules",
     "views",
     "search",
     "readers writers",

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow.parquet as pq
 import pytest
 from distributed import Client, LocalCluster
-from support import cli, endless_database, event_log, switches
+from support import ROOT, cli, endless_database, event_log, switches
 
 import sumu
 from sumu.search.backends import dask as cluster
@@ -224,6 +224,12 @@ def test_a_slow_transfer_is_not_started_again(client, example, monkeypatch):
     monkeypatch.setattr(client, "_gather_remote", slowly)
     result = sumu.mine(example, 2, 0.4, client=client, time_limit=20)
     assert (len(result), result.complete, len(transfers)) == (7, True, 1)
+
+
+def test_rules(client):
+    db = sumu.read(ROOT / "datasets/trials.csv", outcome="cancel", at="+7d")
+    with switches(stress="no-graph"):
+        assert repr(sumu.explain(db, client=client)) == repr(sumu.explain(db))
 
 
 def test_no_workers(db, monkeypatch):

@@ -128,3 +128,21 @@ def test_a_contrast_that_could_be_chance(show):
     page = show(sumu.mine(db, 1, contrast="a"), db)
     assert "Nothing stands out" in page.inner_text("#verdict")
     assert "100.0% against 0.0%" in page.inner_text("#picks")
+
+
+@pytest.mark.parametrize("width", [360, 1400])
+def test_rules_flow_and_milestones_make_a_funnel(show, width):
+    trials = ROOT / "datasets/trials.csv"
+    db = sumu.read(trials, outcome="cancel", at="+7d")
+    page = show(rules := sumu.explain(db), db, width)
+    assert page.inner_text("#title") == "Which sequences go on to cancel?"
+    assert page.locator("#flow li").count() == len(rules)
+    assert f"{rules[0].sequences} sequences" in page.inner_text("#flow li")
+    page.click("#flow summary")
+    assert "not in the target" in page.inner_text("#flow details")
+    db = sumu.read(trials, outcome="cancel")
+    page = show(sumu.explain(db), db, width)
+    assert page.get_attribute("#flow .own", "style") == "width:100%"
+    db = with_times([[1], [2]], None, HOSTILE[:2], [50, 50])
+    page = show(sumu.explain(db, HOSTILE[1]), db, width)
+    assert HOSTILE[1] in page.inner_text("#title") and page.locator("img").count() == 0
