@@ -76,8 +76,9 @@ class Collector:
                 for name, column in self.columns.items():
                     if isinstance(column, ListColumn):
                         cell = numbers[name]
+                        values = map(float, cell if isinstance(cell, list) else str(cell).split())
                         column.append(
-                            tuple(map(float, cell if isinstance(cell, list) else str(cell).split()))
+                            tuple(map(int, values) if column_kind(name).is_count else values)
                         )
                         continue
                     value = math.nan if numbers[name] in ("", None) else float(numbers[name])

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+import math
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from sumu.base import stopwatch
 from sumu.base.batch import Batch
-from sumu.engine.given._given import Scorer
+from sumu.engine.results._batches import take
+from sumu.search.answers.covering import Pool
+from sumu.search.objective import counts_of
 
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
@@ -17,11 +21,37 @@ if TYPE_CHECKING:
     from sumu.search.hints import Database
     from sumu.search.query import Limits
 
+LISTED_SEQUENCES = 1 << 20  # patterns are scored for about so many at a time
+SAME_SHARE = 1e-12  # equal shares that were added up in different orders differ by less
 
-def matches_of(db: Database, limits: Limits, steps: Sequence[int]) -> tuple[Array, Floats]:
-    """The sequences that contain a pattern, and its share of each."""
-    scores = Scorer(db._index, Batch.of_steps([steps]), limits, by_sequence=True)
-    return np.asarray(scores.rows), np.asarray(scores.shares)
+
+class Assignment(NamedTuple):
+    rows: Array  # for each sequence, its pattern's index, or -1 if it contains none
+    shares: Floats  # that pattern's share of it, or 0
+    patterns: int  # how many of the first competed
+
+    def counts(self, db: Database) -> Array:
+        """How many sequences each pattern got."""
+        return np.bincount(self.rows + 1, counts_of(db), self.patterns + 1)[1:].astype(np.int64)
+
+
+def assignment(
+    db: Database, limits: Limits, batch: Batch, deadline: float = math.inf
+) -> Assignment:
+    """A sequence goes to the pattern with the highest share there; of equal ones, the earlier."""
+    rows, shares = np.full(len(db), -1, np.int32), np.zeros(len(db))
+    done, step = 0, max(LISTED_SEQUENCES // max(len(db), 1), 1)
+    while done < len(batch) and (seconds := stopwatch.left(deadline)) > 0:
+        pool = Pool(db, limits, take(batch, range(done, min(done + step, len(batch)))), seconds)
+        for index in range(len(pool.batch)):
+            own, its_shares = pool.matches(index)
+            wins = (its_shares > shares[own] * (1 + SAME_SHARE)) | (rows[own] < 0)
+            own = own[wins]
+            rows[own], shares[own] = done + index, its_shares[wins]
+        if len(pool.batch) == 0:
+            break
+        done += len(pool.batch)
+    return Assignment(rows, shares, done)
 
 
 def taken_by_rules(db: Database, limits: Limits, rules: Sequence[Rule]) -> Iterator[Array]:
@@ -30,8 +60,7 @@ def taken_by_rules(db: Database, limits: Limits, rules: Sequence[Rule]) -> Itera
     for rule in rules:
         holds = np.full(len(db), rule.rule in ("lacks", "rest"))
         if rule.itemsets:
-            holds[matches_of(db, limits, db._vocabulary.encode(rule.itemsets))[0]] = (
-                rule.rule != "lacks"
-            )
+            pool = Pool(db, limits, Batch.of_steps([db._vocabulary.encode(rule.itemsets)]))
+            holds[pool.rows] = rule.rule != "lacks"
         yield np.flatnonzero(holds & is_left)
         is_left &= ~holds | (rule.rule == "after")

@@ -10,7 +10,7 @@ import numpy as np
 from sumu.base.arrays import column, median
 from sumu.base.times import Clock, shown_time
 from sumu.search.mining import Mining
-from sumu.search.objective import copies_of
+from sumu.search.objective import counts_of
 from sumu.search.options import SearchOptions
 from sumu.search.questions.choice import question_of
 
@@ -27,7 +27,7 @@ TRIAL_EFFORT = 1e8  # about half a second
 def describe(db: Database) -> dict[str, Any]:
     supports = column(db._store.supports(), "i4")
     lengths = np.diff(db.itemset_offsets[db.sequence_offsets])
-    copies, total = np.array(copies_of(db), np.int64), db._store.total
+    copies, total = counts_of(db), db._store.total
     events, itemsets = int(lengths @ copies), int(np.diff(db.sequence_offsets) @ copies)
     values = np.bincount(
         column(db._store.codes(), "i4"), db.utilities * np.repeat(copies, lengths), len(supports)

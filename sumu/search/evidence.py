@@ -12,7 +12,7 @@ from sumu.base.batch import Batch
 from sumu.base.times import Clock, shown_time
 from sumu.engine.given._given import Cursor
 from sumu.search.measuring import Measurer
-from sumu.search.objective import copies_of, group_sizes
+from sumu.search.objective import counts_of, group_sizes
 from sumu.search.options import MatchOptions, matching_in
 from sumu.search.query import limits_of
 
@@ -44,7 +44,7 @@ class Evidence:
             origin["source"] = origin["source"].rstrip(os.sep).rpartition(os.sep)[2]
         return {
             "sequences": db._store.total,
-            "events": int(lengths @ np.array(copies_of(db), np.int64)),
+            "events": int(lengths @ counts_of(db)),
             "items": len(db._vocabulary),
             "groups": [
                 {"label": label, "sequences": size} for label, size in group_sizes(db).items()

@@ -77,22 +77,37 @@ class Measurer:
         from sumu.engine.given._given import Scorer
 
         index, groups = self._merged_sequences() if merges else (self.db._index, self.groups)
+        own = [name for name in self.measures if name != "assigned"]
         scores = Scorer(
-            index, batch, self.limits, self.measures, groups, len(self.labels),
+            index, batch, self.limits, own, groups, len(self.labels),
             seconds=stopwatch.left(deadline),
         )  # fmt: skip
         count, clock = scores.count, self.db._clock
+        if "assigned" in self.measures:
+            scores.columns["assigned"] = self.assigned(
+                first_of(Chunk(batch, {}), count).batch, deadline
+            )
+            count = len(scores.columns["assigned"])
         columns: Columns = {name: scores.columns[name][:count] for name in ("support", "occupancy")}
         for name in self.measures:
             values = scores.columns[name]
             if MEASURES[name].is_time and isinstance(clock, Clock):
                 values = array("d", map((10.0**clock.digits).__rtruediv__, values))
             if MEASURES[name].typecode == "lists":
-                rest, patterns = iter(values), islice(batch.patterns(), count)
+                rest = map(int if MEASURES[name].is_count else float, values)
+                patterns = islice(batch.patterns(), count)
                 sizes = (sum(map(S_STEP.__le__, steps)) for steps in patterns)
                 values = ListColumn(rows=(tuple(islice(rest, size)) for size in sizes))
             columns[name] = values[:count]
         return columns | self._by_group(scores.group_support, scores.group_occupancy, count)
+
+    def assigned(self, batch: Batch, deadline: float) -> array[int]:
+        """If the deadline passes, only the first patterns compete, and only they have a count."""
+        from sumu.search.assigning import assignment
+
+        return array(
+            "q", assignment(self.db, self.limits, batch, deadline).counts(self.db).tolist()
+        )
 
     def _folded_groups(self, plan: Plan) -> FoldedGroups | None:
         """None unless the search was folded, and the fold fits."""

@@ -67,7 +67,9 @@ class Mining:
     @property
     def streams(self) -> bool:
         """Whether patterns go out as they are found."""
-        return not (self.question.is_ranked or self.query.condensed or self.query.finds_minsup)
+        query = self.query
+        needs_all = query.condensed or query.finds_minsup or "assigned" in query.measures
+        return not (self.question.is_ranked or needs_all)
 
     def empty_columns(self) -> Columns:
         """The further columns that all chunks have."""
@@ -125,8 +127,24 @@ class Mining:
                 self.searcher, self._asked, self.measurer, self.lowest
             )
         self._answer = self._lowest or self.question.answer(self.searcher)
+        if "assigned" in self.query.measures and not self.question.is_ranked:
+            most = self.query.max_patterns
+            if most is not None and self._lowest is None and not self.query.condensed:
+                yield self._first(budget, most + 1)
+                return
         self._complete = self._answer.find(budget)
         yield self._answer.so_far()
+
+    def _first(self, budget: Budget, count: int) -> Chunk:
+        """At least so many patterns, if there are, without searching for all the others."""
+        batches, chunks = [], self._streamed(budget)
+        try:
+            while count > 0 and (chunk := next(chunks, None)):
+                batches.append(chunk.batch)
+                count -= len(chunk.batch)
+        finally:
+            chunks.close()
+        return Chunk(Batch.joined(batches), {})
 
     def _finished(self, chunk: Chunk, deadline: float) -> Chunk:
         """Cut to `max_patterns`, and with all its columns."""
@@ -134,6 +152,8 @@ class Mining:
         if most is not None and self.patterns + count > most:
             count, self.stopped_by = most - self.patterns, "max_patterns"
             chunk = first_of(chunk, count)
+            if "assigned" in chunk.columns:  # the rows that went had their sequences too
+                chunk.columns["assigned"] = self.measurer.assigned(chunk.batch, math.inf)
         if question.is_ranked:  # its few patterns get their columns even if the time is up
             deadline = max(deadline, stopwatch.now())
         if question.is_ranked or self._lowest is None:  # which measures a long result itself

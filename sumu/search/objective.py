@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from typing import Literal
 
     from sumu.base.batch import Batch
-    from sumu.base.hints import Doubles, Rank
+    from sumu.base.hints import Array, Doubles, Rank
     from sumu.search.hints import Database
     from sumu.search.query import Query
 
@@ -116,6 +116,16 @@ def copies_of(db: Database) -> list[int]:
     """How many equal sequences each one stands for."""
     copies = db._store.copies()
     return [1] * len(db) if copies is None else memoryview(copies).cast("i").tolist()
+
+
+def counts_of(db: Database) -> Array:
+    """The same as an array."""
+    import numpy as np
+
+    copies = db._store.copies()
+    return (
+        np.ones(len(db), np.int64) if copies is None else np.frombuffer(copies, "i4").astype("i8")
+    )
 
 
 def group_sizes(db: Database) -> dict[str, int]:

@@ -51,7 +51,8 @@ def wrapped(parts: list[str], width: int) -> list[list[str]]:
 
 def _number(name: str, value: Any) -> str:
     if isinstance(value, tuple):
-        return " ".join(f"{share:.3f}" for share in value[:8]) + " ..." * (len(value) > 8)
+        form = "," if column_kind(name).is_count else ".3f"
+        return " ".join(format(own, form) for own in value[:8]) + " ..." * (len(value) > 8)
     if name == "p":
         return f"{value:.2g}" + (" n.s." if value > SIGNIFICANCE else "")
     if isinstance(value, int) or math.isnan(value):
@@ -63,7 +64,8 @@ def _number(name: str, value: Any) -> str:
 
 def _columns(patterns: Result) -> list[list[str]]:
     """Each numeric column as its name and its cells."""
-    columns = {"support": patterns.support.tolist(), "occupancy": patterns.occupancy.tolist()}
+    columns: dict[str, Any] = {"assigned": ()} if "assigned" in patterns._columns else {}
+    columns |= {"support": patterns.support.tolist(), "occupancy": patterns.occupancy.tolist()}
     return [
         [name if name.isprintable() else repr(name), *(_number(name, value) for value in values)]
         for name, values in (columns | patterns._columns).items()

@@ -13,6 +13,7 @@ const valueOf = (row, name) => row.values[page.columns.indexOf(name)];
 function cell(name, value) {
   if (value === null) return "none";
   if (name === "p") return chance(value);
+  if (name === "funnel") return value.map(whole).join(" → ");
   if (name === "shares") return value.map((share) => (100 * share).toFixed(0)).join(" + ") + "%";
   if (name === "duration" || (name === "utility" && origin.value === "dwell")) return duration(value);
   if (/^(occupancy|coverage|confidence|difference)/.test(name)) return percent(value);

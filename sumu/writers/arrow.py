@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from sumu.base.arrays import column, offsets_of, run_offsets
 from sumu.base.batch import Batch
 from sumu.base.encoding import ITEM_BITS, S_STEP, ListColumn
+from sumu.base.measures import column_kind
 from sumu.base.notation import readable_item
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ class ArrowConverter:
                 "support": column(batch.supports, "i8"),
                 "occupancy": column(batch.occupancies, "f8"),
             }
-            | {name: _cells(values) for name, values in columns.items()}
+            | {name: _cells(name, values) for name, values in columns.items()}
         )
 
 
@@ -50,7 +51,8 @@ def _text(text: str) -> Any:
     return pa.scalar(text, pa.large_string())
 
 
-def _cells(values: Any) -> Any:
+def _cells(name: str, values: Any) -> Any:
     if isinstance(values, ListColumn):
-        return pa.array(list(values), pa.large_list(pa.float64()))
+        kind = pa.int64() if column_kind(name).is_count else pa.float64()
+        return pa.array(list(values), pa.large_list(kind))
     return np.asarray(values)

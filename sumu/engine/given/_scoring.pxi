@@ -42,7 +42,7 @@ cdef class Scorer:
     `group_occupancy` are then [group][pattern]. With `by_sequence`, `rows` and `shares` list each
     pattern's sequences, and its share of each; `ends` has the number of the itemset in which its
     first match there ends, from 0; and `entries` says how many those are. The measures
-    "shares" and "waits" have a number for each itemset of each pattern.
+    "shares", "waits" and "funnel" have a number for each itemset of each pattern.
     Given a `total` of an objective, the column "utility" has that.
     """
     cdef Index index
@@ -162,7 +162,21 @@ cdef class Scorer:
             out.occurrences[i] = count_occurrences(chain, cursor.starts, &self.index.rows)
         if out.duration != NULL:
             out.duration[i] = self.median_duration()
-        return self.measure_itemsets() if self.by_itemset else 0
+        if "funnel" in self.by_itemset:
+            self.list_funnel()
+        if "shares" in self.by_itemset or "waits" in self.by_itemset:
+            self.measure_itemsets()
+        return 0
+
+    cdef int list_funnel(self) except -1:
+        """The support of the pattern's first itemset, of its first two, and so on."""
+        cdef Cursor prefix = self.cursor
+        supports = []
+        while prefix.length:
+            supports.append(prefix.chain.support)
+            prefix = prefix.before_last_itemset()
+        self.by_itemset["funnel"].extend(reversed(supports))
+        return 0
 
     cdef const index_t* trace(self, index_t entry) except NULL:
         """The positions of an entry's best match. Entries must come in order, from 0."""

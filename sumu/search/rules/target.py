@@ -12,6 +12,7 @@ from sumu.base.errors import OptionError
 from sumu.base.items import natural_order
 from sumu.base.rules import Rule
 from sumu.base.times import Clock, need_clock
+from sumu.search.objective import counts_of
 
 if TYPE_CHECKING:
     from sumu.base.hints import Array, Floats, Itemsets
@@ -95,11 +96,6 @@ def stored_target(db: Database, stats: dict[str, Any]) -> Target:
         return target_of(db, None)  # a text file does not say which it was
     is_known = name is not None and db._groups is not None
     return Target(str(name or ""), counts_of(db), _members(db, str(name)) if is_known else None)
-
-
-def counts_of(db: Database) -> Array:
-    copies = db._store.copies()
-    return np.ones(len(db), np.int64) if copies is None else column(copies, "i4").astype(np.int64)
 
 
 def _members(db: Database, label: str) -> Array:
