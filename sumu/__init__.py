@@ -13,15 +13,17 @@ from sumu.patterns import Pattern, Patterns
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from sumu.api.applying import assign, score
     from sumu.api.explaining import explain
     from sumu.api.fetching import fetch
     from sumu.api.generating import generate
-    from sumu.api.stepwise import Node, matches, score
+    from sumu.api.stepwise import Node, matches
     from sumu.base.rules import Rule
     from sumu.rules import Rules
 else:
     # Mining does not need these, and importing them would slow every start.
-    _LATER = dict.fromkeys(("Node", "matches", "score"), "api.stepwise")
+    _LATER = dict.fromkeys(("Node", "matches"), "api.stepwise")
+    _LATER |= dict.fromkeys(("assign", "score"), "api.applying")
     _LATER |= {"fetch": "api.fetching", "generate": "api.generating", "explain": "api.explaining"}
     _LATER |= {"Rule": "base.rules", "Rules": "rules"}
 
@@ -49,6 +51,7 @@ __all__ = [
     "Rule",
     "Rules",
     "SequenceDatabase",
+    "assign",
     "explain",
     "fetch",
     "generate",

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from sumu.api.applying import in_codes_of, score
 from sumu.api.mining import PatternStream
-from sumu.api.stepwise import in_codes_of, score
 from sumu.base import stopwatch
 from sumu.base.arrays import offsets_of
 from sumu.base.checks import choice, minsup_count, optional_whole
@@ -151,7 +151,8 @@ class PatternTransformer(SearchOptions, TransformerMixin, BaseEstimator):
         unused = SearchOptions._declared.keys() - {*MatchOptions._declared, "minsup", "threads"}
         if given := self._given(sorted(unused)):
             raise InputError(f"with given patterns nothing is mined, so {min(given)} has no use")
-        return score(db, patterns, **self._given(MatchOptions._declared))
+        scored: Patterns = score(db, patterns, **self._given(MatchOptions._declared))
+        return scored
 
     def fit_transform(self, X: Any, y: Any = None, sample_weight: Any = None, **_: Any) -> Any:
         db = _database(X)  # once, since X may be an iterator

@@ -1,35 +1,29 @@
-"""The caller's own patterns: their scores, their matches, and the search step by step."""
+"""The caller's own patterns: their matches, and the search step by step."""
 
 from __future__ import annotations
 
-import math
-import re
 from collections import namedtuple
 from functools import cache
 
-from sumu.base.batch import Batch, Chunk
 from sumu.base.checks import minsup_count
 from sumu.base.declaring import option, takes
 from sumu.base.encoding import S_STEP, UNKNOWN
-from sumu.base.errors import InputError, warn
+from sumu.base.errors import InputError
 from sumu.base.items import as_item, natural_order
 from sumu.base.notation import itemsets_of, readable
 from sumu.base.times import need_clock
 from sumu.database import checked_database
-from sumu.patterns import Patterns
-from sumu.readers.lists import listed_patterns
-from sumu.search.cautions import Cautions
-from sumu.search.options import MatchOptions, ScoreOptions
-from sumu.search.query import limits_of, measures_of
+from sumu.search.cautions import warn_of_another_notation
+from sumu.search.options import MatchOptions
+from sumu.search.query import limits_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable
+    from collections.abc import Callable
     from typing import Any
 
     from sumu.base.hints import Array, Floats, Item, Itemsets, PatternLike, Threshold
     from sumu.database import SequenceDatabase
-    from sumu.vocabulary import Vocabulary
 
 Match = namedtuple("Match", "sequence positions share")
 TimedMatch = namedtuple("TimedMatch", "sequence positions share times")
@@ -44,33 +38,6 @@ class NodeOptions(MatchOptions):
 
 class MatchesOptions(MatchOptions):
     times: bool = option("", "add the times of the match's itemsets", default=False)
-
-
-@takes(ScoreOptions)
-def score(
-    db: SequenceDatabase, patterns: Patterns | Iterable[PatternLike], options: ScoreOptions
-) -> Patterns:
-    """The given patterns, in the same order, with their support and occupancy in `db`.
-
-    A pattern that does not occur has support 0 and occupancy 0.
-    """
-    from sumu.search.measuring import Measurer
-
-    batch, vocabulary = in_codes_of(checked_database(db), patterns)
-    _warn_of_another_notation(db, vocabulary.labels[len(db._vocabulary) :])
-    limits = limits_of(db, options)
-    columns = Measurer(db, limits, measures_of(db, options.measures)).columns(batch, math.inf)
-    Cautions(db, limits, vocabulary.labels).look_at(Chunk(batch, columns))
-    batch = batch.with_figures(columns.pop("support"), columns.pop("occupancy"))
-    return Patterns(batch, vocabulary, None, columns, True)
-
-
-def in_codes_of(
-    db: SequenceDatabase, patterns: Patterns | Iterable[PatternLike]
-) -> tuple[Batch, Vocabulary]:
-    if isinstance(patterns, Patterns):
-        return db._vocabulary.recode(patterns._batch, patterns._vocabulary)
-    return db._vocabulary.encode_all([itemsets_of(p) for p in listed_patterns(patterns)])
 
 
 @takes(MatchesOptions)
@@ -101,13 +68,6 @@ def _plain(time: Any) -> Any:
     return time if time.dtype.kind == "M" else time.item()
 
 
-def _warn_of_another_notation(db: SequenceDatabase, items: Iterable[Item]) -> None:
-    for item in items:
-        if db._vocabulary.code_of(item) is None and re.search(r"[<>(){}\[\]→]", str(item)):
-            warn(f"the item {db._vocabulary.absence(item)}. Write a pattern as {{a, b}} -> {{c}}")
-            return
-
-
 class Node:
     """A pattern with its UOL-Chain and UO-Table, on the whole database with nothing pruned.
 
@@ -121,7 +81,7 @@ class Node:
         self._db, pattern = checked_database(db), options.pattern
         self._cursor = Cursor(db._index, limits_of(db, options))
         itemsets = [] if pattern is None else itemsets_of(pattern)
-        _warn_of_another_notation(db, (item for items in itemsets for item in items))
+        warn_of_another_notation(db, (item for items in itemsets for item in items))
         for step in db._vocabulary.encode(itemsets):
             self._cursor = self._cursor.extend(step)
         self._itemsets = tuple(

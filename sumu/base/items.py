@@ -15,6 +15,10 @@ if TYPE_CHECKING:
 SUGGESTED_AMONG = 200_000  # comparing with more names would take seconds
 
 
+class IfPresent(str):
+    """The name of a group's column, or of an outcome, that new data need not have."""
+
+
 def natural_order(label: Item) -> tuple[int, int, str, str]:
     """A sort key: whole numbers by value, then other names by code point."""
     text = str(label)
@@ -26,7 +30,7 @@ def natural_order(label: Item) -> tuple[int, int, str, str]:
 
 def as_item(value: object) -> Item:
     if isinstance(value, str):
-        return str(value)
+        return value if isinstance(value, IfPresent) else str(value)
     try:
         if not isinstance(value, bool) and operator.index(value) >= 0:  # type: ignore[arg-type]
             return operator.index(value)  # type: ignore[arg-type]

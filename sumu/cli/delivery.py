@@ -109,7 +109,7 @@ def deliver_whole(
         if arguments.parts:
             result.write_parts(arguments.parts)
         elif _to_terminal(arguments):
-            _show(result, len(result), result._is_ordered)
+            _show(_with_assigned(result, db), len(result), result._is_ordered)
         elif format_of(files.destination(arguments.output), None) == "html":
             result.report(arguments.output, db)
         else:
@@ -119,6 +119,18 @@ def deliver_whole(
             _draw(result, db, arguments)
         raise
     _draw(result, db, arguments)
+
+
+def _with_assigned(result: sumu.Patterns, db: sumu.SequenceDatabase) -> sumu.Patterns:
+    """The supports of a summary overlap, so a reader needs to know how many each row describes."""
+    from sumu.search.options import matching_in
+
+    columns = result._columns
+    if "coverage" not in columns or columns.keys() & {"p", "assigned"}:
+        return result
+    scored = sumu.score(db, result, measures="assigned", **matching_in(result.stats["options"]))
+    columns = columns | {"assigned": scored._columns["assigned"]}
+    return sumu.Patterns(result._batch, result._vocabulary, result.stats, columns, True)
 
 
 def _draw(result: sumu.Patterns, db: sumu.SequenceDatabase, arguments: argparse.Namespace) -> None:

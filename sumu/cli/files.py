@@ -67,10 +67,13 @@ def input_words(arguments: argparse.Namespace) -> str:
     return " ".join(shell_word("./" * (p[:1] == "-" and p != "-") + p) for p in arguments.input)
 
 
-def read_input(arguments: argparse.Namespace) -> sumu.SequenceDatabase:
+def read_input(
+    arguments: argparse.Namespace, stored: dict[str, Any] | None = None
+) -> sumu.SequenceDatabase:
+    options = FileOptions._from(arguments, **stored or {})
     progress = ProgressBar().reading if is_terminal("stderr") else None
     try:
-        return build_database(read_file(arguments.input, FileOptions._from(arguments), progress))
+        return build_database(read_file(arguments.input, options, progress))
     finally:
         ProgressBar.clear()
 
@@ -114,6 +117,7 @@ def check_outputs(arguments: argparse.Namespace, *outputs: str | None) -> None:
     """Before any work: refuse an output that cannot be made, or that would replace an input."""
     inputs = [
         *getattr(arguments, "input", ()),
+        *filter(os.path.exists, getattr(arguments, "applied", ())),
         *filter(None, [getattr(arguments, "utility_table", "")]),
     ]
     for directory in [path for path in inputs if os.path.isdir(path)]:

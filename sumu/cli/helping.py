@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 # The groups of flags that are shown only on request, with what they are for.
 TOPICS = {
     "patterns": "which patterns count",
+    "limits": "which matches count",
     "running": "how the search runs, and further output",
     "table": "the columns of a table",
     "shaping": "from rows to sequences",

@@ -22,6 +22,8 @@ from sumu.cli.terminal import OUT_OF_MEMORY, flag_names, is_closed_pipe, note
 COMMANDS = {
     "mine": "find the patterns of a data set",
     "explain": "explain a group, an outcome or a long duration with a few rules",
+    "score": "give the figures that patterns or rules have in a data set",
+    "assign": "give each sequence to a pattern or a rule",
     "info": "describe a data set, and suggest how to mine it",
     "matches": "list the sequences that contain a pattern",
     "convert": "write a data set as an SPMF file or a table",

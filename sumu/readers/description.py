@@ -37,7 +37,7 @@ def given_options(options: Options) -> dict[str, Any]:
 
 def _plain(value: Any) -> Any:
     if isinstance(value, str | int | float):
-        return value
+        return str(value) if isinstance(value, str) else value
     if hasattr(value, "total_seconds") or type(value).__name__ == "timedelta64":
         from sumu.base.times import exact_duration
 

@@ -89,6 +89,17 @@ def _read(inputs: list[Any], options: FileOptions, tables: _Tables) -> Events:
     return tables.events()
 
 
+def format_shown_by(path: str) -> str | None:
+    """None if only options could tell, or if looking would use the input up."""
+    if _is_directory(path):
+        parts = _text_parts(path)
+        return format_shown_by(parts[0]) if parts else "parquet"
+    if not os.path.isfile(path):
+        return None
+    with Source(path) as source:
+        return _guess(source, False)
+
+
 def _is_directory(file: object) -> TypeGuard[str | os.PathLike[str]]:
     return isinstance(file, str | os.PathLike) and os.path.isdir(file)
 

@@ -11,7 +11,7 @@ import numpy as np
 from sumu.base import limits
 from sumu.base.arrays import offsets_of
 from sumu.base.errors import InputError, counted, warn
-from sumu.base.items import likely_names
+from sumu.base.items import IfPresent, likely_names
 from sumu.base.notation import items_of
 from sumu.base.times import duration_ticks, need_clock
 from sumu.readers.points import ItemFinder, point_of
@@ -36,9 +36,13 @@ def apply_sessions(events: Events, options: TableOptions) -> None:
 
 def apply_cuts(events: Events, options: TableOptions, date_order: str | None = None) -> None:
     """After `apply_sessions`. `date_order` is that of the data's dates."""
-    outcomes = [] if options.outcome is None else list(map(str, items_of(options.outcome)))
-    if options.outcome is not None and not outcomes:
+    named = [] if options.outcome is None else items_of(options.outcome)
+    if options.outcome is not None and not named:
         raise InputError("outcome must name an item, or several")
+    if any(isinstance(name, IfPresent) for name in named):
+        known = {*ItemFinder(events).ids, *[ANY_EVENT] * (options.at is not None)}
+        named = [name for name in named if name in known]
+    outcomes = list(map(str, named))
     if options.at is not None:
         _cut_at_point(events, options.at, outcomes, date_order)
     if options.dwell:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from itertools import islice
 
 from sumu.base.batch import Batch, Chunk
@@ -24,6 +25,13 @@ SESSIONS = (
     "evidence, and so can be far too small. To test a difference, read the data without "
     "--session-gap"
 )
+
+
+def warn_of_another_notation(db: Database, items: Iterable[Item]) -> None:
+    for item in items:
+        if db._vocabulary.code_of(item) is None and re.search(r"[<>(){}\[\]→]", str(item)):
+            warn(f"the item {db._vocabulary.absence(item)}. Write a pattern as {{a, b}} -> {{c}}")
+            return
 
 
 class Cautions:

@@ -112,7 +112,7 @@ def query_of(
     _codes(db, "prefix", [item for items in start for item in items])
 
     shaping = SearchOptions._declared.keys() - {"minsup", "variant", "threads"}
-    written = {name: _as_written(value) for name, value in options._given(shaping).items()}
+    written = {name: as_written(value) for name, value in options._given(shaping).items()}
     written |= {"minuo": minuo, "prefix": readable(start), "max_length": max_length}
     written |= {"require": required, "exclude": excluded, "measures": list(asked)}
     return Query(
@@ -208,7 +208,7 @@ def _check_constraints(
         raise OptionError(f"require names {count} items, but max_length is {longest}")
 
 
-def _as_written(value: Any) -> Any:
+def as_written(value: Any) -> Any:
     """An option's value in a form that JSON can hold."""
     if hasattr(value, "total_seconds"):
         return f"{value.total_seconds():.9f}".rstrip("0").rstrip(".") + "s"

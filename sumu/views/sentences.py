@@ -85,8 +85,12 @@ def closing(rules: list[Rule], stats: dict[str, Any]) -> list[str]:
             "These are milestones, in their usual order. Rules need a point to look from, since a "
             "missing step would otherwise give the outcome away."
         )
-    elif len(rules) == 1 and stats.get("complete"):
+    elif len(rules) == 1 and stats.get("complete") and "is_scored" not in stats:
         lines.insert(0, "No rule: no pattern tells the target from the others by more than chance.")
+    if "is_scored" in stats and "rate" not in stats:
+        lines.append(
+            "This data does not say which sequences are in the target, so it has no rates."
+        )
     if stats.get("complete") is False:
         cause = STOPS.get(stats.get("stopped_by", ""), "it was stopped")
         lines.append(f"The search is incomplete: {cause}. There may be more.")

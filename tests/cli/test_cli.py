@@ -108,7 +108,8 @@ def test_bad_input_exits_with_2(file, tmp_path, arguments, message):
 
 
 @pytest.mark.parametrize(
-    "name", ["mine", "explain", "info", "matches", "convert", "generate", "fetch"]
+    "name",
+    ["mine", "explain", "score", "assign", "info", "matches", "convert", "generate", "fetch"],
 )
 def test_help(name):
     assert f"usage: sumu {name}" in cli(name, "--help").stdout

@@ -7,6 +7,7 @@ import unicodedata
 from typing import TYPE_CHECKING
 
 from sumu.base.errors import InputError, warn
+from sumu.base.items import IfPresent
 from sumu.readers.tables.cells import unlisted
 from sumu.readers.tables.recipe import AMOUNTS, ROLES, Recipe
 from sumu.readers.tables.signs import is_index
@@ -66,7 +67,8 @@ def _indices(header: Sequence[str], name: str) -> list[int]:
 
 
 def has_columns(header: Sequence[str], recipe: Recipe) -> bool:
-    roles = [recipe.names(role) for role in ROLES if recipe.names(role)]
+    needed = (role for role in ROLES if not isinstance(getattr(recipe, role), IfPresent))
+    roles = [recipe.names(role) for role in needed if recipe.names(role)]
     roles += [] if recipe.item is not None or recipe.wide else [[["sequence", "item"]]]
     return all(any(all(_indices(header, n) for n in way) for way in ways) for ways in roles)
 
@@ -74,9 +76,9 @@ def has_columns(header: Sequence[str], recipe: Recipe) -> bool:
 def locate(sheet: Sheet, recipe: Recipe) -> dict[str, list[int]]:
     """The indices of each role's columns."""
     header = sheet.header
-    found = {
-        role: _columns(sheet, role, recipe.names(role)) for role in ROLES if recipe.names(role)
-    }
+    lacks_group = isinstance(recipe.group, IfPresent) and not has_column(sheet, recipe.group)
+    roles = [role for role in ROLES if recipe.names(role) and not (role == "group" and lacks_group)]
+    found = {role: _columns(sheet, role, recipe.names(role)) for role in roles}
     defaults = dict(sheet.defaults)
     named, by_rows = dict(found), recipe.wide or recipe.steps is not None
     needed = {"item"} if by_rows else {"sequence", "item"}
