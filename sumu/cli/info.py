@@ -7,7 +7,7 @@ import json
 from typing import TYPE_CHECKING, Any
 
 from sumu.base.errors import counted
-from sumu.base.notation import readable_item
+from sumu.base.notation import readable, readable_item
 from sumu.base.times import shown_duration
 from sumu.cli import files
 from sumu.cli.flags import as_flags, given
@@ -50,6 +50,13 @@ def run(arguments: argparse.Namespace) -> None:
     print(f"commonest items  {leaders}")
     richest = (f"{readable_item(item)} ({share:.1%})" for item, share in info["top_utility_items"])
     print(f"most value       {', '.join(richest)}")
+    if waits := info.get("longest_waits"):
+        print(f"\n{'of all time':>11}  {'waits':>10}  {'mean':>7}  between successive steps")
+        for wait in waits:
+            mean = shown_duration(wait["total"] / wait["count"], info["time_unit"] == "seconds")
+            steps = readable([wait["before"], wait["after"]])
+            print(f"{wait['share']:11.1%}  {wait['count']:10,}  {mean:>7}  {steps}")
+        print(f"{max(1 - sum(wait['share'] for wait in waits), 0):11.1%}  {'':21}all others")
     print("\n   minsup    share  frequent items")
     for minsup, items in info["frequent_items"]:
         print(f"{minsup:9,}  {minsup / info['sequences']:7.1%}  {items:14,}")

@@ -8,18 +8,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sumu.base.arrays import column, median
+from sumu.base.ticks import times_of
 from sumu.base.times import Clock, shown_time
 from sumu.search.mining import Mining
 from sumu.search.objective import counts_of
 from sumu.search.options import SearchOptions
 from sumu.search.questions.choice import question_of
+from sumu.search.totals import longest_waits, value_by_item
 
 if TYPE_CHECKING:
     from sumu.base.hints import Array
     from sumu.search.hints import Database
 
 PERCENTAGES = (50, 20, 10, 5, 2, 1, 0.5, 0.2, 0.1)
-SHOWN_ITEMSETS, SHOWN_ITEMS = 4, 4
+SHOWN_ITEMSETS, SHOWN_ITEMS, SHOWN_WAITS = 4, 4, 5
 ENOUGH_ITEMS = 50
 TRIAL_EFFORT = 1e8  # about half a second
 
@@ -29,9 +31,7 @@ def describe(db: Database) -> dict[str, Any]:
     lengths = np.diff(db.itemset_offsets[db.sequence_offsets])
     copies, total = counts_of(db), db._store.total
     events, itemsets = int(lengths @ copies), int(np.diff(db.sequence_offsets) @ copies)
-    values = np.bincount(
-        column(db._store.codes(), "i4"), db.utilities * np.repeat(copies, lengths), len(supports)
-    )
+    values = value_by_item(db)
     richest = [code for code in np.argsort(-values, kind="stable")[:5].tolist() if values[code]]
     counts = {max(min(2, total), math.ceil(p * total / 100)) for p in PERCENTAGES}
     frequent = {count: int((supports >= count).sum()) for count in sorted(counts, reverse=True)}
@@ -65,7 +65,7 @@ def start_of(db: Database, row: int) -> dict[str, Any]:
     for place in range(first, min(end, first + SHOWN_ITEMSETS)):
         events = range(*db.itemset_offsets[place : place + 2])
         shown.append({
-            "time": None if db.times is None else shown_time(db.times[place], db._clock),
+            "time": time_of(db, place),
             "items": [[labels[codes[i]], float(db.utilities[i])] for i in events[:SHOWN_ITEMS]],
             "size": len(events),
         })  # fmt: skip
@@ -76,6 +76,13 @@ def start_of(db: Database, row: int) -> dict[str, Any]:
         "itemsets": shown,
         "length": end - first,
     }
+
+
+def time_of(db: Database, itemset: int) -> str | None:
+    ticks = db._store.times()
+    if ticks is None or not isinstance(db._clock, Clock):
+        return None
+    return shown_time(times_of(column(ticks, "i8")[itemset : itemset + 1], db._clock)[0], db._clock)
 
 
 def _finishing_minsup(db: Database, lowest: int) -> int | None:
@@ -97,6 +104,7 @@ def _typical_times(db: Database, copies: Array) -> dict[str, Any]:
     copies = copies[np.diff(offsets) > 0]
     return {
         "time_unit": "seconds" if db._clock.dated else "numbers",
+        "longest_waits": [wait._asdict() for wait in longest_waits(db, SHOWN_WAITS)],
         "median_wait": median(waits / scale, np.repeat(copies, ends - starts - 1)),
         "median_span": median((times[ends - 1] - times[starts]) / scale, copies),
     }

@@ -1,20 +1,24 @@
-"""What a report shows of the database: its size, and each pattern's steps and examples in it."""
+"""What a report shows of the database: its size and totals, and each pattern's steps and examples
+in it."""
 
 from __future__ import annotations
 
 import os
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from sumu.base.arrays import column
 from sumu.base.batch import Batch
-from sumu.base.times import Clock, shown_time
+from sumu.base.times import Clock
 from sumu.engine.given._given import Cursor
+from sumu.search.describing import time_of
 from sumu.search.measuring import Measurer
 from sumu.search.objective import counts_of, group_sizes
 from sumu.search.options import MatchOptions, matching_in
 from sumu.search.query import limits_of
+from sumu.search.totals import longest_waits, value_by_item
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
@@ -22,6 +26,7 @@ if TYPE_CHECKING:
     from sumu.base.hints import Itemsets
     from sumu.search.hints import Database
 
+TOTALS = 10  # items, and waits
 AROUND = 2  # itemsets shown on each side of one that matches
 UNMARKED = 24  # the first itemsets that are shown of a sequence without a match
 OTHER_ITEMS = 4  # of an itemset, beside those that match
@@ -50,19 +55,49 @@ class Evidence:
                 {"label": label, "sequences": size} for label, size in group_sizes(db).items()
             ],
             "dated": isinstance(db._clock, Clock) and db._clock.dated,
+            "group_column": db._origin.get("reading", {}).get("roles", {}).get("group", [None])[0],
             "origin": origin,
         }
 
+    def totals(self, number: Callable[[object], int], deadline: float) -> dict[str, Any]:
+        """Where the value is: the items that have the most, and the longest waits."""
+        values, labels = value_by_item(self.db), self.db._vocabulary.labels
+        richest = [
+            code for code in np.argsort(-values, kind="stable")[:TOTALS].tolist() if values[code]
+        ]
+        waits = [
+            wait._asdict()
+            | {"before": list(map(number, wait.before)), "after": list(map(number, wait.after))}
+            for wait in longest_waits(self.db, TOTALS, deadline)
+        ]
+        return {
+            "value": float(values.sum()),
+            "items": [{"item": number(labels[code]), "total": values[code]} for code in richest],
+            "waits": waits,
+        }
+
+    @cached_property
+    def counts_events(self) -> bool:
+        """Whether every event counts the same, so that the share of a step says nothing."""
+        origin, utilities = self.db._origin, self.db.utilities
+        is_collapsed = origin.get("reading", {}).get("given", {}).get("collapse")
+        return bool(
+            (origin.get("value") == "count" and not is_collapsed)
+            or len(utilities) == 0
+            or np.ptp(utilities) == 0
+        )
+
     def steps(self, itemsets: Itemsets, deadline: float) -> dict[str, Any]:
-        """Each itemset's mean share, and the median wait before it."""
-        measures = ("shares", "waits") if isinstance(self.db._clock, Clock) else ("shares",)
+        """For each itemset, how many sequences get that far, its mean share, and the median wait
+        before it."""
+        measures = ["funnel"] + ["shares"] * (len(itemsets) > 1 and not self.counts_events)
+        measures += ["waits"] * isinstance(self.db._clock, Clock)
         measurer = Measurer(self.db, self.limits, measures, by_group=False)
         columns = measurer.columns(Batch.of_steps([self.db._vocabulary.encode(itemsets)]), deadline)
-        if not any(columns["support"]):
+        if not columns["support"]:
             return {}
         return {
-            name: [float(f"{value:.4g}") for value in columns[name][0]]
-            for name in measurer.measures
+            name: columns[name][0] for name in measures if columns["support"][0] or name == "funnel"
         }
 
     def examples(self, itemsets: Itemsets, number: Callable[[object], int]) -> list[dict[str, Any]]:
@@ -120,7 +155,7 @@ class Evidence:
                 [number(db._vocabulary.labels[c]) for c in some]
                 for some in (own, others[:OTHER_ITEMS])
             )
-            time = "" if db.times is None else shown_time(db.times[first + at], db._clock)
+            time = time_of(db, first + at) if own else None
             steps += [{"skipped": at - shown - 1}] * (at - shown > 1)
             fields = dict(zip(("matched", "others"), names, strict=True))
             step = fields | {"more": max(len(others) - OTHER_ITEMS, 0), "time": time}

@@ -35,10 +35,10 @@ const arrow = (text) => el("span", { class: "arrow" }, text ? el("small", {}, te
 const step = (lead, ...children) => el("span", { class: "then" }, lead, el("span", { class: "step" }, ...children));
 
 // A run of one itemset is drawn once. In detail, each has its share of the value, and the usual wait.
-function steps({ itemsets, shares, waits }, inDetail) {
+function steps({ itemsets, shares, waits }, inDetail, foldsRuns = true) {
   const runs = [];
   itemsets.forEach((items, i) => {
-    if (`${items}` !== `${itemsets[i - 1]}`) runs.push({ items, count: 0, share: 0, wait: waits?.[i] });
+    if (!foldsRuns || `${items}` !== `${itemsets[i - 1]}`) runs.push({ items, count: 0, share: 0, wait: waits?.[i] });
     runs.at(-1).count += 1;
     runs.at(-1).share += shares?.[i] ?? 0;
   });

@@ -16,6 +16,7 @@ from sumu.writers.output import opened
 if TYPE_CHECKING:
     from sumu.base.hints import File, Itemsets
 
+SCRIPTS = {"report": ("answers.js", "report.js"), "rules": ("rules.js",)}
 NAME_CHARACTERS = 500
 # For each part of a report that takes work; under a time limit, this share of it.
 PART_SECONDS, PART_SHARE, LEAST_SECONDS = 4.0, 0.15, 0.1
@@ -48,7 +49,7 @@ def seconds_for_a_part(options: dict[str, Any]) -> float:
 def write_page(
     kind: str, page: dict[str, Any], stats: dict[str, Any], names: Names, file: File
 ) -> None:
-    """`kind` names its .html and .js files."""
+    """`kind` names its .html file, and its scripts."""
     if "reading" in stats:
         stats = stats | {"reading": _without_private(stats["reading"])}
     page = page | {
@@ -58,7 +59,7 @@ def write_page(
     }
     markup, style, *scripts = (
         (files("sumu.views") / name).read_text("utf-8")
-        for name in (f"{kind}.html", "page.css", "page.js", f"{kind}.js")
+        for name in (f"{kind}.html", "page.css", "page.js", *SCRIPTS[kind])
     )
     script = "".join(scripts)
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()

@@ -4,8 +4,13 @@ const groups = (page.data?.groups ?? []).map(({ label, sequences }) => [label, s
 const sizeOf = new Map(groups), isContrast = page.columns.includes("p");
 const labels = page.columns.filter((name) => name.startsWith("support[")).map((name) => name.slice(8, -1));
 const PAGE_ROWS = 25, GROUPS_SHOWN = 40, GROUP_COLUMNS = 3;
-const LEAST_GAIN = 0.005; // of coverage: a pick that adds less is folded away
+const LEAST_POINTS = 12; // a chart of fewer says no more than the table
 const rankedBy = isContrast ? "difference" : options.by ?? ("minutil" in options ? "utility" : "occupancy");
+// A summary's own rows get the counts of its segments.
+if (page.segments && options.summary && page.rows.length === page.summary.length && !page.columns.includes("assigned")) {
+  page.columns.push("assigned");
+  page.summary.forEach(({ index }, i) => rowAt.get(index).values.push(page.segments[i].assigned));
+}
 const view = { chosen: null, column: Math.max(page.columns.indexOf(rankedBy), 0), falling: true, limit: PAGE_ROWS };
 
 const valueOf = (row, name) => row.values[page.columns.indexOf(name)];
@@ -31,6 +36,7 @@ function choice(node, row) {
 
 function drawHeader() {
   drawStatus();
+  if (stats.advice) byId("cautions").append(el("p", { id: "advice" }, `No pattern was found. ${stats.advice}`));
   byId("cautions").append(...(stats.cautions ?? []).map((text) => el("p", { class: "status warn" }, `${text[0].toUpperCase()}${text.slice(1)}.`)));
   const o = options, sequences = stats.sequences ?? page.data?.sequences;
   const rules = {
@@ -58,7 +64,6 @@ function drawHeader() {
     o.top_k && `The search was for the ${whole(o.top_k)} of highest ${rankedBy}.`,
     o.summary && `The search was for up to ${whole(o.summary)} that together ${isContrast ? `set the group ${o.contrast} apart` : "explain the most"}.`,
     said.length && `Each ${new Intl.ListFormat("en").format(said)}.`,
-    stats.advice,
   ].filter(Boolean).join(" ");
 }
 
@@ -67,61 +72,19 @@ function rates(support, inside, label) {
   return [inside / sizeOf.get(label), (support - inside) / (page.data.sequences - sizeOf.get(label))].map(percent);
 }
 
-function pickFigures(row, coverage) {
-  if (!isContrast) return [`${percent(coverage)} so far`, el("br"), `in ${counted(row.values[0], "sequence")}`];
-  const label = options.contrast, known = sizeOf.has(label) && rates(row.values[0], valueOf(row, `support[${label}]`), label);
-  const p = chance(valueOf(row, "p"));
-  return [known ? el("b", {}, `${known[0]} against ${known[1]}`) : `difference ${percent(valueOf(row, "difference"))}`,
-    el("br"), `p ${p[0] === "<" ? "" : "= "}${p}`];
-}
-
-function drawSummary() {
-  const total = page.summary.at(-1)?.coverage, real = page.rows.filter((row) => valueOf(row, "p") <= SIGNIFICANCE).length;
-  const meaning = {
-    occupancy: "the share of a sequence's value that the best of them carries, averaged over all sequences",
-    utility: "the share of all value that the best of them carries, sequence by sequence",
-    support: "the share of the sequences that contain any of them",
-    difference: "the share of the group that has any of them, less that of the rest. A contrast is no cause, and p is corrected for all the patterns that were tried",
-  }[rankedBy];
-  if (isContrast) {
-    byId("summary-title").textContent = `What sets the group ${options.contrast ?? ""} apart`;
-    byId("verdict").hidden = real === page.rows.length;
-    byId("verdict").classList.add("warn");
-    byId("verdict").textContent = real ? `${page.rows.length - real} of these ${page.rows.length} patterns could be chance; they are marked "not significant".`
-      : "Nothing stands out: none of these patterns is significant, so chance could explain them all.";
-  }
-  byId("summary-note").textContent = !total
-    ? (page.data ? "No pattern carries any value." : "This page was made without the data, so it has no summary.")
-    : `Together they have a coverage of ${percent(total)}: ${meaning}. Each adds the most to those above it.`
-      + (options.summary ? "" : ` They were picked from ${page.summary_is_whole ? "" : "the weightiest of "}this result's patterns.`);
-  const picks = page.summary.map(({ index, coverage }, i) => {
-    const row = rowAt.get(index), before = i ? page.summary[i - 1].coverage : 0;
-    const node = choice(el("li", {}, el("span", { class: "quiet" }, `${i + 1}`), steps(row, !isContrast),
-      el("div", { class: "quiet" }, bar(before, coverage - before), pickFigures(row, coverage))), row);
-    node.classList.toggle("weak", valueOf(row, "p") > SIGNIFICANCE);
-    const isRarer = valueOf(row, "difference") <= 0;
-    if (isRarer) node.append(el("p", { class: "quiet note" }, "It is not commoner in the group overall. It favours the group only among the sequences that have none of the patterns above it."));
-    node.hidden = isRarer || i > 0 && coverage - before < Math.min(LEAST_GAIN, total / 20);
-    return node;
-  });
-  const folded = picks.filter((node) => node.hidden);
-  byId("picks").append(...picks);
-  Object.assign(byId("unfold"), { hidden: !folded.length, textContent: `Show ${folded.length} more that ${isContrast ? "do not set it apart by themselves" : "add next to nothing"}`,
-    onclick: () => [...folded, byId("unfold")].forEach((node) => { node.hidden = !node.hidden; }) });
-}
-
 function choose(row, reveal) {
   view.chosen = row;
   for (const node of document.querySelectorAll(".choice")) node.classList.toggle("on", +node.dataset.index === row.index);
-  const measures = page.columns.slice(2).filter((name) => !name.endsWith("]"))
+  const measures = page.columns.slice(2).filter((name) => !name.endsWith("]") && name !== "funnel")
     .map((name) => `${name} ${cell(name, valueOf(row, name))}`);
   const inGroups = labels.map((label) => [label, valueOf(row, `support[${label}]`)]).sort((a, b) => b[1] - a[1]);
   byId("detail").replaceChildren(
     steps(row, true),
-    row.shares ? quiet(`Each step has its mean share of the value${row.waits ? ", and each arrow the usual (median) wait" : ""}.`) : "",
+    quiet([row.shares && "Each step has its mean share of the value.", row.waits?.length > 1 && "Each arrow has the usual (median) wait."].filter(Boolean).join(" ")),
     el("p", {}, `It is in ${counted(row.values[0], "sequence")}, and carries ${percent(row.values[1])} of their value.`),
     measures.length ? quiet(measures.join(", ")) : "",
-    labels.length ? table(["group", "support", "of the group", "occupancy"], inGroups.slice(0, 8).map(([label, n]) =>
+    funnel(row),
+    labels.length ? table([groupColumn ?? "group", "support", "of the group", "occupancy"], inGroups.slice(0, 8).map(([label, n]) =>
       line(label, whole(n), sizeOf.has(label) ? percent(n / sizeOf.get(label)) : "unknown", n ? percent(valueOf(row, `occupancy[${label}]`)) : "none"))) : "",
     labels.length > 8 ? quiet(`These are the 8 of ${whole(labels.length)} groups in which it occurs most often.`) : "",
     quiet(row.examples ? "Where it carries the most, a middling share and the least, with the match marked:"
@@ -139,6 +102,8 @@ function ticks(low, high, least) {
 }
 
 function drawCloud() {
+  byId("chart").hidden = page.cloud.support.length < LEAST_POINTS;
+  if (byId("chart").hidden) return;
   const cloud = page.cloud.support.map((support, i) => [support, page.cloud.occupancy[i], page.cloud.patterns[i]]);
   const svg = (tag, attributes, ...children) =>
     fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
@@ -176,14 +141,15 @@ function drawGroups() {
   const names = (some) => some.slice(0, GROUPS_SHOWN).map(([label]) => label).join(", ") + (some.length > GROUPS_SHOWN ? ", and others" : "");
   const calm = contrasts.filter(([, rows]) => !rows.length), untested = groups.filter(([label]) => !tested.has(label));
   byId("groups").hidden = isContrast || groups.length < 2;
+  byId("groups-title").textContent = `What sets each group ${groupColumn ? `of ${groupColumn} ` : ""}apart`;
   if (calm.length < tested.size) {
     list.append(quiet("Short patterns that are commoner in a group than outside it, by more than chance. Each p is corrected for all the patterns and groups that were tried. A contrast is no cause."));
     if (origin.has_sessions) list.append(el("p", { class: "status warn" }, "The visits that were cut from one sequence are not independent, but p counts each as new evidence, and so can be far too small."));
   }
   for (const [label, rows] of contrasts.filter(([, found]) => found.length)) {
-    const header = ["in it", "outside", "p"];
-    list.append(el("h3", {}, label, el("span", { class: "quiet" }, ` ${counted(sizeOf.get(label), "sequence")}`)),
-      table(["pattern", ...header], rows.map((row) => named(line(steps(row), ...rates(row.support, row.inside, label), chance(row.p)), header))));
+    const header = ["in it", "outside", "p", "rate with the pattern"];
+    list.append(el("h3", {}, groupName(label), el("span", { class: "quiet" }, ` ${counted(sizeOf.get(label), "sequence")}, a rate of ${percent(sizeOf.get(label) / page.data.sequences)}`)),
+      table(["pattern", ...header], rows.map((row) => named(line(steps(row), ...rates(row.support, row.inside, label), chance(row.p), percent(row.inside / row.support)), header))));
   }
   if (calm.length) list.append(el("p", {}, `Nothing stands out in: ${names(calm)}.`));
   if (untested.length) list.append(quiet(`Not compared, being small or for want of time: ${names(untested)}.`));
@@ -193,7 +159,8 @@ function drawTable() {
   const words = byId("search").value.toLowerCase().split(/\s+/);
   const text = (row) => (row.text ??= row.itemsets.flat().map((n) => page.names[n]).join("\n").toLowerCase());
   const columns = page.columns.map((_, i) => i).filter((i) => !page.columns[i].endsWith("]")
-    ? page.columns[i] !== "shares" : labels.length <= GROUP_COLUMNS && page.columns[i].startsWith("support"));
+    ? page.columns[i] !== "shares" : labels.length <= GROUP_COLUMNS && page.columns[i].startsWith("support"))
+    .sort((a, b) => (page.columns[b] === "assigned") - (page.columns[a] === "assigned"));
   const order = (a, b) => (view.column < 0 ? text(a).localeCompare(text(b), "en", { numeric: true }) : a.values[view.column] - b.values[view.column]);
   const found = page.rows.filter((row) => words.every((word) => text(row).includes(word)))
     .sort((a, b) => (view.falling ? order(b, a) : order(a, b)) || b.values[0] - a.values[0] || a.index - b.index);
@@ -221,6 +188,8 @@ if (page.rows.length === 0) {
     : "") + (page.names_are_cut ? "Very long names are shortened. " : "") + "Choose a heading to sort, or a pattern to see it in the data.";
   drawSummary();
   drawGroups();
+  drawTotals();
+  drawLeastExplained();
   choose(page.rows[0], false);
   drawTable();
   byId("search").oninput = drawTable;

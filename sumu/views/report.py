@@ -9,7 +9,9 @@ import numpy as np
 
 from sumu.base import stopwatch
 from sumu.search.evidence import Evidence
+from sumu.search.objective import group_sizes
 from sumu.search.review import Review
+from sumu.search.segments import Segments
 from sumu.views.page import Names, as_json, seconds_for_a_part, write_page
 from sumu.views.ranking import shown_first
 
@@ -21,6 +23,8 @@ if TYPE_CHECKING:
 LISTED_BEST, LISTED_COMMONEST = 800, 200
 ROW_BYTES, EXAMPLE_BYTES = 2_000_000, 2_000_000
 CLOUD_COLUMNS, CLOUD_ROWS = 160, 100
+MIXED_GROUPS = 6  # the largest so many have a colour of their own
+LEAST_EXPLAINED = 8
 
 
 def write_report(patterns: Result, db: Database | None, file: File) -> None:
@@ -32,8 +36,13 @@ def write_report(patterns: Result, db: Database | None, file: File) -> None:
     commonest = np.argsort(-patterns.support, kind="stable")[:LISTED_COMMONEST]
     wanted = [index for index, _ in summary] + shown_first(patterns, LISTED_BEST).tolist()
     rows = _rows(patterns, list(dict.fromkeys(wanted + commonest.tolist())), names)
-    contrasts = {}
+    contrasts, parts = {}, {}
     if evidence is not None:
+        parts["totals"] = evidence.totals(names.number, stopwatch.now() + seconds)
+        if summary and len(summary) <= len(rows) and "p" not in patterns._columns:
+            parts |= _segments(
+                patterns[np.array([index for index, _ in summary])], evidence, names, seconds
+            )
         _add_examples(rows, patterns, evidence, names, seconds)
     if review is not None and "p" not in patterns._columns:
         contrasts = {
@@ -54,7 +63,25 @@ def write_report(patterns: Result, db: Database | None, file: File) -> None:
         "named": patterns.names is not None,
         "data": evidence and evidence.description(),
     }
-    write_page("report", page, stats, names, file)
+    write_page("report", page | parts, stats, names, file)
+
+
+def _segments(picks: Result, evidence: Evidence, names: Names, seconds: float) -> dict[str, Any]:
+    db, sizes = evidence.db, group_sizes(evidence.db)
+    batch = db._vocabulary.recode(picks._batch, picks._vocabulary)[0]
+    segments = Segments(db, evidence.limits, batch, stopwatch.now() + 2 * seconds)
+    if not segments.is_whole:
+        return {}
+    labels = sorted(sizes, key=lambda label: -sizes[label])[: MIXED_GROUPS * (len(sizes) > 1)]
+    rows, assigned = segments.least_explained(LEAST_EXPLAINED), segments.assigned
+    return {
+        "segments": segments.figures(labels),
+        "mixed_groups": labels,
+        "least_explained": [
+            example | {"pick": int(assigned.rows[row]), "share": assigned.shares[row]}
+            for row, example in zip(rows, evidence.sequences(rows, (), names.number), strict=True)
+        ],
+    }
 
 
 def _summary(

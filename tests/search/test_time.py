@@ -4,7 +4,8 @@ import datetime as dt
 import io
 import pickle
 import random
-from itertools import accumulate
+from collections import Counter
+from itertools import accumulate, pairwise
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,7 @@ from support import (
 )
 
 import sumu
+from sumu.search import totals
 
 # The first customer's best a -> b takes nine days; a quicker one is worth less.
 ORDERS = """who,when,what,value
@@ -239,3 +241,28 @@ def test_times_that_were_moved_to_utc_say_so(file):
     for format in ("csv", "parquet"):
         sumu.read(path).write(out := io.BytesIO(), format)
         assert sumu.read(io.BytesIO(out.getvalue()))._clock.utc
+
+
+@given(timed_databases())
+def test_the_longest_waits_add_up_to_all_the_time(timed):
+    sequences, times = timed
+    sequences = [[dict([min(own.items())]) for own in sequence] for sequence in sequences]
+    counts, expected = [1 + n % 3 for n in range(len(sequences))], Counter()
+    for sequence, own, count in zip(sequences, times, counts, strict=True):
+        for (a, start), (b, end) in pairwise(zip(sequence, own, strict=True)):
+            expected[tuple(a), tuple(b)] += count * round(10 * (end - start))
+    waits = totals.longest_waits(with_times(sequences, times, counts=counts), 100)
+    assert {wait[:2]: round(10 * wait.total) for wait in waits} == +expected
+    assert sum(wait.share for wait in waits) == pytest.approx(1 if +expected else 0)
+
+
+def test_a_few_itemsets_count_as_steps_of_their_own():
+    db = with_times([[1, [2, 3], *[1] * 10]], [[0, 50, *range(51, 61)]])
+    assert db.info()["longest_waits"][0] == {
+        "before": (1,),
+        "after": (2, 3),
+        "count": 1,
+        "total": 50,
+        "share": 50 / 60,
+    }
+    assert with_times([[1, [2, 3]]], [[0, 1]]).info()["longest_waits"] == []

@@ -91,7 +91,7 @@ def test_a_million_patterns(show):
 
 
 def test_no_patterns_and_no_database(show, example):
-    assert "Lower minuo" in show(sumu.mine(example, 2, 0.9), example).inner_text("#mined")
+    assert "Lower minuo" in show(sumu.mine(example, 2, 0.9), example).inner_text("#advice")
     assert "without the data" in show(sumu.mine(example, 2, 0.4), None).inner_text("#detail")
 
 
@@ -113,7 +113,11 @@ def test_it_says_what_was_read_and_what_sets_groups_apart(show, file, width):
     assert "1 row with no value in 'sequence'" in page.inner_text("#dropped")
     assert page.locator("#picks .times").inner_text() == "x 3"
     assert "duration 2 days" in page.inner_text("#detail")
-    assert page.get_attribute("#picks .bar i:last-child", "style") == "width:75%"
+    assert "60 assigned (100.0%)" in page.inner_text("#picks") and page.is_hidden("#chart")
+    assert page.locator("#picks .keyed").all_inner_texts() == [" 50.0% a"]
+    assert page.inner_text("#groups-title") == "What sets each group of g apart"
+    totals = page.locator("#total-lists b").all_inner_texts()
+    assert totals == ["75.0%", "12.5%", "12.5%", "50.0%", "12.5%", "12.5%", "12.5%", "12.5%"]
     assert page.locator("#group-list td").all_text_contents()[:4] == [
         "y",
         "100.0%",
@@ -128,6 +132,24 @@ def test_a_contrast_that_could_be_chance(show):
     page = show(sumu.mine(db, 1, contrast="a"), db)
     assert "Nothing stands out" in page.inner_text("#verdict")
     assert "100.0% against 0.0%" in page.inner_text("#picks")
+    assert "100.0% of the 2 with it" in page.inner_text("#picks")
+
+
+def test_segments_a_funnel_and_the_least_explained(show):
+    paths = [list("abc"), list("ab"), list("xy"), list("abqqqq"), list("r")]
+    db = sumu.SequenceDatabase.from_lists(paths, sequence_ids="ABCDE", counts=[60, 20, 30, 1, 1])
+    page = show(sumu.mine(db, 10, summary=3, min_length=2, exclude="x"), db)
+    assert page.locator("#picks b").all_inner_texts() == ["21 assigned", "60 assigned"]
+    heights = [own.bounding_box()["height"] for own in page.locator(".path").all()]
+    assert [60 * height / heights[1] for height in heights] == pytest.approx([21, 60, 31], 0.01)
+    assert page.locator("#least summary").all_inner_texts() == [
+        "Sequence C: contains none of the patterns",
+        "Sequence E: contains none of the patterns",
+        "Sequence D: 33.3%, by pattern 1",
+    ]
+    page.click("#picks li:last-child")
+    assert page.locator("#funnel b").all_inner_texts() == ["81", "60"]
+    assert "%" not in page.inner_text("#detail .steps")  # every event counts 1
 
 
 @pytest.mark.parametrize("width", [360, 1400])
