@@ -1,4 +1,4 @@
-"""First runs, top-k by utility, contrasts and features: python -m bench.questions."""
+"""First runs, top-k by utility, contrasts, rules and features: python -m bench.questions."""
 
 import re
 import shlex
@@ -6,8 +6,8 @@ import tempfile
 from itertools import pairwise
 from pathlib import Path
 
-from bench.measure import command, shown, table, typical
-from bench.workloads import RETAIL_COLUMNS, TOTALS, data_file, real_file
+from bench.measure import command, run, shown, table, typical
+from bench.workloads import RETAIL_COLUMNS, SUMU, TOTALS, data_file, real_file
 
 RETAIL = " ".join(f"--{role} {column}" for role, column in RETAIL_COLUMNS.items())
 MVAD = {"wide": True, "wide_columns": "Jul.93:Jun.99", "collapse": True, "group": "gcse5eq"}
@@ -16,6 +16,13 @@ CONTRASTS = {
     "sepsis": "--ties rows --outcome 'Return ER' --minsup 0.5%",
     "bpi12": "--ties rows --outcome A_DECLINED --minsup 0.5%",
     "online_retail": f"{RETAIL} --group Country --contrast Germany --minsup 1%",
+}
+RULES = {
+    "hdfs": "--item events --steps ' ' --group label --target abnormal",
+    "bpi12": "--outcome A_CANCELLED --at O_SENT+14d",
+    "incidents": "--target duration",
+    "sepsis": "--outcome 'Return ER' --at 'Release A'",
+    "online_retail": f"{RETAIL} --outcome '*' --at 2011-09-09",
 }
 TASKS = {
     "hdfs": {"item": "events", "steps": " ", "group": "label"},
@@ -72,6 +79,20 @@ def contrasts() -> str:
     return table(["contrast", "patterns", "significant", "after reading", "in all"], rows)
 
 
+def rules() -> str:
+    import sumu
+
+    rows = []
+    for name, flags in RULES.items():
+        if path := real_file(f"{name}.csv.gz"):
+            with tempfile.TemporaryDirectory() as directory:
+                output = Path(directory, "rules.html")
+                cost = run([*SUMU, "explain", path, *shlex.split(flags), "-o", output])
+                found = sumu.load(output)
+            rows.append([name, len(found) - 1, f"{found.stats['seconds']:.2f} s", shown(cost)])
+    return table(["explain", "rules", "after reading", "in all, with a report"], rows)
+
+
 def features() -> str:
     """The mean AUC of a logistic regression over five folds."""
     from sklearn.feature_extraction.text import CountVectorizer
@@ -106,7 +127,7 @@ def features() -> str:
 
 
 def main() -> None:
-    for section in (first_runs, top_k_by_utility, contrasts, features):
+    for section in (first_runs, top_k_by_utility, contrasts, rules, features):
         print(section(), flush=True)
 
 

@@ -1,4 +1,5 @@
-"""Reading a large log, beside DuckDB: python -m bench.reading [--rows N | FILE ...].
+"""Reading a large log beside DuckDB, and assigning its sequences: python -m bench.reading [--rows N
+| FILE ...].
 
 DuckDB selects the same four columns, sorts them by user and time, and returns numpy arrays. It is
 left out if it is not installed. A FILE must have the columns of the log that is otherwise made up.
@@ -6,6 +7,7 @@ left out if it is not installed. A FILE must have the columns of the log that is
 
 import argparse
 import sys
+import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -72,6 +74,28 @@ def made_up(rows: int) -> list[Path]:
     return [stem.with_suffix(suffix) for suffix in (".csv", ".parquet")]
 
 
+ASSIGN = """import sumu, sys, time
+db = sumu.read({!r}, **{})
+items = db.names[:: len(db.names) // 20]
+patterns = [[items[n % 20], items[n // 10]][: 1 + n % 2] for n in range({})]
+started = time.perf_counter()
+sumu.assign(db, patterns)
+seconds = time.perf_counter() - started
+open(sys.argv[1], "w").write(f"{{seconds:.2f}} s for {{len(db):,}} sequences")
+"""
+
+
+def assigning(path: Path) -> str:
+    """Patterns of one or two categories, in the visits."""
+    rows = []
+    for count in (20, 200):
+        script = ASSIGN.format(str(path), READS["Text ids"], count)
+        with tempfile.NamedTemporaryFile("r") as said:
+            cost = run([sys.executable, "-c", script, said.name])
+            rows.append([count, said.read(), shown(cost)])
+    return table(["patterns assigned", "after reading", "in all"], rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*", type=Path, metavar="FILE")
@@ -94,6 +118,7 @@ def main() -> None:
     print(
         table(["read", *(path.name for path in files)], list(zip(scripts, *columns, strict=True)))
     )
+    print(assigning(files[-1]))
 
 
 if __name__ == "__main__":
