@@ -89,6 +89,7 @@ class Body:
         self.blocks, self.header, self.source = blocks, header, source
         self.has_backslashes = False  # Spark and R put one before a quote within quotes
         self.is_strict = False  # a misplaced quote is an error if any row is irregular
+        self.suspect = 0  # the first row whose quotes seem to have swallowed others
 
     def batches(self, used: list[int]) -> Iterator[list[Cells]]:
         header, lines, rows = self.header, 0, self.header.row
@@ -97,33 +98,76 @@ class Body:
         def parsed(piece: Piece) -> tuple[Piece, list[Cells] | None]:
             return piece, None if self.is_strict else _read_regular(piece, header, used)
 
-        for (written, data, start, odd), columns in in_threads(parsed, self._pieces()):
+        for piece, columns in in_threads(parsed, self._pieces()):
             if columns is None:
                 cells = [
                     [row[i] if i < len(row) else "" for i in used]
-                    for row in _rows_of(written, header, self.source, rows, start > 0)
+                    for row in self._rows_of(piece, rows)
                 ]
                 columns = [text_array(row[i] for row in cells) for i in range(len(used))]
                 is_regular = False
-            elif odd >= 0 and not odd_line:
-                odd_line = lines + count_lines(data[:odd]) + 1
+            elif piece.odd >= 0 and not odd_line:
+                odd_line = lines + count_lines(piece.data[: piece.odd]) + 1
             if odd_line and not is_regular:
                 self.is_strict = True
                 raise StartAgain
             rows += len(columns[0])
-            lines += len(columns[0]) + count_lines(data[:start])
+            lines += len(columns[0]) + count_lines(piece.data[: piece.start])
             yield columns
+        self._warn_of_a_suspect()
         if odd_line:
             warn(f"{self.source}, line {odd_line}: quotes inside a value were dropped; {NO_QUOTES}")
 
     def rows(self, used: list[int]) -> list[list[Any]]:
         steps, found = set(used), list[list[Any]]()
-        for written, _, start, _ in self._pieces():
-            rows = _rows_of(
-                written, self.header, self.source, self.header.row + len(found), start > 0
-            )
+        for piece in self._pieces():
+            rows = self._rows_of(piece, self.header.row + len(found))
             found += [[cell for i, cell in enumerate(row) if i in steps] for row in rows]
+        self._warn_of_a_suspect()
         return found
+
+    def _rows_of(self, piece: Piece, before: int) -> Iterator[list[str]]:
+        """Rows may be short, or have empty extra fields. One of totals is blanked. So many rows
+        come `before` the first."""
+        # Values keep their breaks.
+        stream = io.TextIOWrapper(io.BytesIO(piece.written), "utf-8", newline="")
+        header, source = self.header, self.source
+        width, number, mark = len(header.cells), before, header.delimiter
+        field_limit = csv.field_size_limit(limits.MAX_LINE_BYTES)
+        try:
+            deque(
+                islice(_rows(stream, mark, header.quotes, False), header.row * (piece.start > 0)), 0
+            )
+            reader: Any = _rows(stream, mark, header.quotes, True)
+            lines = 0
+            for number, cells in enumerate(reader, before + 1):
+                if len(cells) > width and (extra := "".join(cells[width:]).strip()):
+                    if not TOTAL.fullmatch(extra):
+                        raise InputError(
+                            f"{source}, row {number}: it has {len(cells)} fields but the header "
+                            f"has {width}; a value that holds {mark!r} must be in quotes"
+                        )
+                    warn(f"{source}: left out row {number}, which holds totals")
+                    cells = []
+                if reader.line_num > lines + 1 and not self.suspect and width > 1:
+                    inner = (line for cell in cells for line in cell.splitlines()[1:])
+                    self.suspect = number * any(line.count(mark) == width - 1 for line in inner)
+                lines = reader.line_num
+                yield cells
+        except csv.Error as error:
+            raise InputError(
+                f"{source}, row {number + 1}: a quote is misplaced or never closed "
+                f"({error}); {NO_QUOTES}"
+            ) from None
+        finally:
+            csv.field_size_limit(field_limit)
+
+    def _warn_of_a_suspect(self) -> None:
+        if self.suspect:
+            warn(
+                f"{self.source}, row {self.suspect}: a value in quotes holds lines that look like "
+                f"rows; {NO_QUOTES}"
+            )
 
     def _pieces(self) -> Iterator[Piece]:
         blocks, start, is_first = map(_without_marks, self.blocks()), self.header.end, True
@@ -294,43 +338,3 @@ def _read_regular(piece: Piece, header: Header, used: list[int]) -> list[Any] | 
     ):
         return None
     return list(table.columns)
-
-
-def _rows_of(
-    data: bytes, header: Header, source: str, before: int, has_header: bool
-) -> Iterator[list[str]]:
-    """Rows may be short, or have empty extra fields. One of totals is blanked. So many rows come
-    `before` the first."""
-    stream = io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="")  # values keep their breaks
-    width, number, mark, suspect = len(header.cells), before, header.delimiter, 0
-    field_limit = csv.field_size_limit(limits.MAX_LINE_BYTES)
-    try:
-        deque(islice(_rows(stream, mark, header.quotes, False), header.row * has_header), 0)
-        reader: Any = _rows(stream, mark, header.quotes, True)
-        lines = 0
-        for number, cells in enumerate(reader, before + 1):
-            if len(cells) > width and (extra := "".join(cells[width:]).strip()):
-                if not TOTAL.fullmatch(extra):
-                    raise InputError(
-                        f"{source}, row {number}: it has {len(cells)} fields but the header has "
-                        f"{width}; a value that holds {mark!r} must be in quotes"
-                    )
-                warn(f"{source}: left out row {number}, which holds totals")
-                cells = []
-            if reader.line_num > lines + 1 and not suspect and width > 1:
-                inner = (line for cell in cells for line in cell.splitlines()[1:])
-                suspect = number * any(line.count(mark) == width - 1 for line in inner)
-            lines = reader.line_num
-            yield cells
-    except csv.Error as error:
-        raise InputError(
-            f"{source}, row {number + 1}: a quote is misplaced or never closed "
-            f"({error}); {NO_QUOTES}"
-        ) from None
-    finally:
-        csv.field_size_limit(field_limit)
-    if suspect:
-        warn(
-            f"{source}, row {suspect}: a value in quotes holds lines "
-            f"that look like rows; {NO_QUOTES}"
-        )

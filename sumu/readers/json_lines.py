@@ -63,7 +63,8 @@ class Lines:
             found = arrow_json.read_json(arrow_reader(sample), ONE_THREAD).schema
             self.schema = pa.schema(map(_without_dates, found))
             flat = _flattened(pa.Table.from_batches([], self.schema)).schema
-            self.flat_names = {own.name for own in flat if not pa.types.is_nested(own.type)}
+            plain = (own.name for own in flat if not pa.types.is_nested(own.type))
+            self.flat_names = {name for name in plain if len(flat.get_all_field_indices(name)) == 1}
         if recipe.named or {"sequence", "item"} & set(map(folded, self.sheet.header)):
             self._look_for_fields()
 
@@ -133,7 +134,9 @@ class Lines:
 
 
 def _as_python_gives(column: Any) -> Any:
-    """Integers in the type that `uniform` gives them, so that all batches agree."""
+    """In the type that `uniform` gives such values, so that all batches agree."""
+    if column.type == pa.bool_():
+        return column.to_pylist()
     if column.type != pa.int64():
         return column
     is_exact = all(abs(end.as_py() or 0) < 2**53 for end in pc.min_max(column).values())

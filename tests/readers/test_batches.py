@@ -55,7 +55,13 @@ def outcome(path, **options):
         except sumu.InputError as error:
             return str(error)
     times = None if db.times is None else db.times.tolist()
-    return as_lists(db), db.sequence_ids, times, db._origin, sorted(str(w.message) for w in caught)
+    return (
+        as_lists(db),
+        db.sequence_ids,
+        times,
+        (db._origin, db.groups),
+        sorted(str(w.message) for w in caught),
+    )
 
 
 @pytest.fixture
@@ -115,6 +121,7 @@ def test_a_date_and_a_clock_and_a_format_with_no_clock(compare, file):
     [
         ("who", "0107", 2, None),
         ("who", "NA", 2, None),
+        ("who", "+107", 2, None),
         ("who", "", 1, "no value in 'who' (first in row 292)"),
         ("paid", "NA", 1, "no value in 'paid' (first in row 292)"),
         ("paid", "$5.10", 2, None),
@@ -177,7 +184,8 @@ def test_rows_are_dropped_batch_by_batch_where_that_is_safe(compare, file, test,
 def test_json_lines(compare, file, late, attempts):
     rows = [row | {"who": int(row["who"]), "paid": float(row["paid"])} for row in log()]
     rows[290] |= late
-    whole, seen = compare(file("\n".join(map(json.dumps, rows)), "in.jsonl"))
+    rows = [row | {"kind": row["who"] == 120} for row in rows]
+    whole, seen = compare(file("\n".join(map(json.dumps, rows)), "in.jsonl"), group="kind")
     assert len(whole[0]) > 30 and seen["HOURS"] and seen["attempts"] == attempts
 
 

@@ -173,10 +173,10 @@ def _as_numbers(texts: Any, form: Form, purpose: str | None) -> Any:
                     return numbers
             else:
                 numbers = texts.cast(pa.int64())  # which also takes 007 and 0x7
-                is_plain = (
-                    (pc.min(numbers).as_py() or 0) > 0 == pc.starts_with(texts, "0").true_count
+                has_other = (
+                    pc.ascii_is_decimal(texts).false_count or pc.starts_with(texts, "0").true_count
                 )
-                if is_plain or not pc.equal(numbers.cast(TEXT), texts).false_count:
+                if not (has_other and pc.equal(numbers.cast(TEXT), texts).false_count):
                     return numbers
         is_blank = pc.is_in(texts, text_array([""] if purpose == "id" else BLANKS))
         texts = pc.if_else(is_blank, pa.nulls(len(texts), TEXT), texts)
