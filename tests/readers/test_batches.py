@@ -17,10 +17,10 @@ from hypothesis import strategies as st
 from support import as_lists
 
 import sumu
-from sumu.readers import delimited, json_lines, parquet, sorting, source
+from sumu.readers import delimited_rows, json_lines, parquet, sorting, source
 from sumu.readers.files import read_file
 from sumu.readers.options import FileOptions
-from sumu.readers.tables import gathering, selection, where
+from sumu.readers.tables import forms, gathering, selection, where
 from sumu.readers.tables.cells import Compact, text_array
 
 pytestmark = pytest.mark.core
@@ -78,7 +78,8 @@ def compare(monkeypatch):
 
         with monkeypatch.context() as patch:
             for module, name, value in [
-                (source, "BLOCK", 500), (delimited, "BATCH_BYTES", 1), (parquet, "BATCH_ROWS", 20),
+                (source, "BLOCK", 500), (delimited_rows, "BATCH_BYTES", 1),
+                (parquet, "BATCH_ROWS", 20),
                 (json_lines, "SAMPLE_BYTES", 200), (json_lines, "BATCH_BYTES", 1000),
                 (gathering, "LEAST_MERGED", 30), (sorting, "PIECE", 64),
             ]:  # fmt: skip
@@ -228,7 +229,7 @@ def test_parquet_parts_and_streams(compare, file, tmp_path):
     )
 )
 def test_cutting_times_to_their_hours_loses_nothing(texts):
-    hours, past_hour = gathering._as_hours(text_array(["x", *texts])[1:])
+    hours, past_hour = forms.as_hours(text_array(["x", *texts])[1:])
     assert Compact(hours, slice(None), past_hour).to_pylist() == texts
 
 
@@ -240,7 +241,7 @@ def test_the_radix_sort_is_stable(pairs):
 
 def test_progress_rises_and_an_interrupt_stops_the_read(file, monkeypatch):
     monkeypatch.setattr(source, "BLOCK", 500)
-    monkeypatch.setattr(delimited, "BATCH_BYTES", 1)
+    monkeypatch.setattr(delimited_rows, "BATCH_BYTES", 1)
     path, shares = file(as_csv(log()), "in.csv"), []
     read_file(path, FileOptions(**ROLES), shares.append)
     assert shares[-15:] == sorted(set(shares[-15:])) and shares[-1] == 1

@@ -7,9 +7,6 @@ read again. So a form never changes what is read, only how fast and in how much 
 
 from __future__ import annotations
 
-import re
-from contextlib import suppress
-from enum import Enum, auto
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -18,7 +15,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sumu.readers.sorting import picked
-from sumu.readers.tables._text import cut_to_hours
 from sumu.readers.tables.cells import (
     TEXT,
     Compact,
@@ -26,9 +22,16 @@ from sumu.readers.tables.cells import (
     as_numpy,
     python_values,
     spelled,
-    text_array,
-    uniform,
-    widened,
+)
+from sumu.readers.tables.forms import (
+    FROM_TEXT,
+    UNCODED,
+    Form,
+    Misfit,
+    as_hours,
+    as_numbers,
+    guessed_form,
+    single_values,
 )
 from sumu.readers.tables.sheet import StartAgain
 from sumu.readers.threads import in_threads
@@ -41,34 +44,8 @@ if TYPE_CHECKING:
     from sumu.readers.tables.sheet import Cells
 
 SMALL = 4096  # a table of fewer rows stays as it came
-SAMPLE = 10_000  # the cells from which a form is guessed
 LEAST_MERGED = 1 << 20  # values of the batches' own dictionaries
 NO_INDICES = np.zeros(0, np.int32)
-BLANKS = ("", "NA", "N/A", "NaN", "nan", "NULL", "null", "None", "\\N")
-# A --time-format whose first colon is that of a clock, and which ends its clock as `cut_to_hours`
-# would.
-WITH_CLOCK = r"([^:]*[ Tt]|[^:]*/%Y:)?%[HI]:%M(:%S([.,]%f)?)?([ Z\]]|%[pzZ]|$).*"
-
-
-class Form(Enum):
-    HOURS = auto()  # times as text: the hour as it is written, coded, and the time past that hour
-    INTEGERS = auto()  # text that a 64-bit integer gives back exactly
-    DECIMALS = auto()  # text of plain numbers with a decimal point
-    TYPED = auto()  # numbers or time stamps of 64 bits that came as such
-    CODED = auto()  # the distinct values, and an index for each cell
-    SPELLED = auto()  # values of several types as text, coded
-    AS_IT_CAME = auto()  # lists, ordered categories, and other rare types
-
-
-FROM_TEXT = Form.HOURS, Form.INTEGERS, Form.DECIMALS
-UNCODED = Form.INTEGERS, Form.DECIMALS, Form.TYPED
-
-
-class Misfit(Exception):
-    """A batch does not fit its column's form, but would fit this one."""
-
-    def __init__(self, form: Form) -> None:
-        self.form = form
 
 
 class Part(NamedTuple):
@@ -95,7 +72,7 @@ def gathered(
         return first[0]
     sample = next((batch for batch in first if len(batch[0])), first[0])
     columns = [
-        Gatherer(forms.get(i) or _guess(cells, purpose, recipe), purpose)
+        Gatherer(forms.get(i) or guessed_form(cells, purpose, recipe), purpose)
         for i, (cells, purpose) in enumerate(zip(sample, purposes, strict=True))
     ]
     batches = chain(iter(first), batches)
@@ -116,85 +93,6 @@ def gathered(
     return list(in_threads(Gatherer.whole, columns))
 
 
-def _guess(cells: Cells, purpose: str | None, recipe: Recipe) -> Form:
-    try:
-        sample = _single_values(cells[:SAMPLE], purpose)
-    except Misfit as misfit:
-        return misfit.form
-
-    def some_match(pattern: str) -> bool:
-        return bool(pc.any(pc.match_substring_regex(sample, pattern)).as_py())
-
-    if purpose == "time" and sample.type == TEXT and some_match(r"\d:\d\d"):
-        has_clock = recipe.time_format is None or re.fullmatch(WITH_CLOCK, str(recipe.time_format))
-        return Form.HOURS if has_clock else Form.CODED
-    if purpose == "time" and pa.types.is_timestamp(sample.type):
-        return Form.TYPED
-    # Values that recur are cheap to code. They may be dates such as 20250131, too.
-    if purpose is None or 20 * len(pc.unique(sample)) < len(sample):
-        return Form.CODED
-    if sample.type != TEXT:
-        return Form.TYPED if sample.type in (pa.int64(), pa.float64()) else Form.CODED
-    shows_point = recipe.decimal != "," and some_match(r"^\d+\.(\d\d?|\d{4,})$")
-    form = Form.DECIMALS if purpose == "amount" and shows_point else Form.INTEGERS
-    try:
-        _as_numbers(sample, form, purpose)
-    except Misfit:
-        return Form.CODED
-    return form
-
-
-def _single_values(cells: Cells, purpose: str | None) -> Any:
-    """One Arrow array of text, numbers or times."""
-    if isinstance(cells, list):
-        kinds = set(map(type, cells)) - {type(None)}
-        is_mixed = not (kinds <= {str} or kinds <= {int, float})
-        if any(hasattr(k, "__len__") and k is not str for k in kinds) or (is_mixed and not purpose):
-            raise Misfit(Form.AS_IT_CAME)
-        return uniform(cells, purpose or "id") if kinds else pa.nulls(len(cells))
-    if pa.types.is_dictionary(cells.type) and not cells.type.ordered:
-        cells = cells.cast(cells.type.value_type)
-    cells = widened(cells)
-    if pa.types.is_interval(cells.type) or not (
-        cells.type == TEXT or pa.types.is_primitive(cells.type) or pa.types.is_decimal(cells.type)
-    ):
-        raise Misfit(Form.AS_IT_CAME)
-    if str(cells.type) == "halffloat" or str(cells.type).startswith(("decimal32", "decimal64")):
-        raise Misfit(Form.AS_IT_CAME)  # Arrow cannot hash them
-    return cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
-
-
-def _as_numbers(texts: Any, form: Form, purpose: str | None) -> Any:
-    for _ in range(2):  # few batches have blanks, so they are looked for only in a second try
-        with suppress(pa.ArrowInvalid):
-            if form is Form.DECIMALS:
-                numbers = texts.cast(pa.float64())
-                if not pc.is_finite(numbers).false_count:
-                    return numbers
-            else:
-                numbers = texts.cast(pa.int64())  # which also takes 007 and 0x7
-                has_other = (
-                    pc.ascii_is_decimal(texts).false_count or pc.starts_with(texts, "0").true_count
-                )
-                if not (has_other and pc.equal(numbers.cast(TEXT), texts).false_count):
-                    return numbers
-        is_blank = pc.is_in(texts, text_array([""] if purpose == "id" else BLANKS))
-        texts = pc.if_else(is_blank, pa.nulls(len(texts), TEXT), texts)
-    raise Misfit(Form.CODED)
-
-
-def _as_hours(texts: Any) -> tuple[Any, Array]:
-    """A log has few distinct hours, however its times are written, so those can be read one by one.
-    No way of reading a time lets its minutes and seconds change what the rest of it means."""
-    validity, offsets, data = texts.buffers()
-    text, past_hour = np.frombuffer(data or b"", np.int8).copy(), np.empty(len(texts), np.int64)
-    cut_to_hours(
-        text, np.frombuffer(offsets, np.int64, len(texts) + 1, 8 * texts.offset), past_hour
-    )
-    buffers = [validity, offsets, pa.py_buffer(text)]
-    return pa.Array.from_buffers(TEXT, len(texts), buffers, offset=texts.offset), past_hour
-
-
 class Gatherer:
     """One column, growing in its form. Bytes grow in place, where arrays would be copied."""
 
@@ -211,7 +109,7 @@ class Gatherer:
         if self.form is Form.AS_IT_CAME:
             return Part(None, cells)
         try:
-            array = _single_values(cells, self.purpose)
+            array = single_values(cells, self.purpose)
             if self.form is Form.SPELLED and array.type != TEXT:
                 array = spelled(python_values(cells), str(self.purpose))
             kind, past_hour = array.type if array.null_count < len(array) else None, None
@@ -220,9 +118,9 @@ class Gatherer:
                 if kind is not None:
                     raise self._mixed()
             if self.form is Form.HOURS:
-                array, past_hour = _as_hours(array)
+                array, past_hour = as_hours(array)
             elif self.form in FROM_TEXT:
-                array = _as_numbers(array, self.form, self.purpose)
+                array = as_numbers(array, self.form, self.purpose)
         except Misfit as misfit:
             return misfit
         if self.form in UNCODED:
@@ -318,7 +216,7 @@ def _chained(parts: list[Cells]) -> Cells:
 
 def compacted(cells: Cells, purpose: str, recipe: Recipe) -> Cells:
     """One batch of one column in the form that it would have alone."""
-    column = Gatherer(_guess(cells, purpose, recipe), purpose)
+    column = Gatherer(guessed_form(cells, purpose, recipe), purpose)
     try:
         column.add(column.converted(cells))
     except Misfit:

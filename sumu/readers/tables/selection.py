@@ -9,7 +9,8 @@ import numpy as np
 
 from sumu.base.errors import InputError
 from sumu.readers.tables.cells import is_list, is_listed, python_values, taken, unlisted
-from sumu.readers.tables.gathering import Form, gathered
+from sumu.readers.tables.forms import Form
+from sumu.readers.tables.gathering import gathered
 from sumu.readers.tables.header import locate
 from sumu.readers.tables.oddities import currency_columns
 from sumu.readers.tables.recipe import AMOUNTS
