@@ -14,13 +14,13 @@ from sumu.base.errors import InputError, counted, warn
 from sumu.base.items import IfPresent, likely_names
 from sumu.base.notation import items_of
 from sumu.base.times import duration_ticks, need_clock
-from sumu.readers.points import ItemFinder, point_of
 from sumu.readers.sorting import combinations
 
 if TYPE_CHECKING:
     from sumu.base.events import Events
     from sumu.base.hints import Array, Duration
     from sumu.readers.options import TableOptions
+    from sumu.readers.points import ItemFinder
 
 
 ANY_EVENT = "*"
@@ -40,7 +40,7 @@ def apply_cuts(events: Events, options: TableOptions, date_order: str | None = N
     if options.outcome is not None and not named:
         raise InputError("outcome must name an item, or several")
     if any(isinstance(name, IfPresent) for name in named):
-        known = {*ItemFinder(events).ids, *[ANY_EVENT] * (options.at is not None)}
+        known = {*_finder(events).ids, *[ANY_EVENT] * (options.at is not None)}
         named = [name for name in named if name in known]
     outcomes = list(map(str, named))
     if options.at is not None:
@@ -99,6 +99,12 @@ def _keep(events: Events, sequences: Array, itemsets: Array) -> None:
         events.groups = None if events.groups is None else list(compress(events.groups, sequences))
 
 
+def _finder(events: Events) -> ItemFinder:
+    from sumu.readers.points import ItemFinder
+
+    return ItemFinder(events)
+
+
 def _first_outcomes(events: Events, finder: ItemFinder, outcomes: list[str]) -> Array:
     """The itemset in which each sequence first has any of them, or its end."""
     for outcome in outcomes:
@@ -113,14 +119,16 @@ def _first_outcomes(events: Events, finder: ItemFinder, outcomes: list[str]) -> 
 
 def _cut_at_outcome(events: Events, outcomes: list[str]) -> None:
     starts = np.asarray(events.sequence_offsets)
-    cuts = _first_outcomes(events, ItemFinder(events), outcomes)
+    cuts = _first_outcomes(events, _finder(events), outcomes)
     has_it = cuts < starts[1:]
     _label(events, has_it, outcomes)
     _cut(events, cuts, {"with nothing before the outcome": has_it & (cuts == starts[:-1])}, "")
 
 
 def _cut_at_point(events: Events, at: object, outcomes: list[str], order: str | None) -> None:
-    finder, ends = ItemFinder(events), np.asarray(events.sequence_offsets)[1:]
+    from sumu.readers.points import point_of
+
+    finder, ends = _finder(events), np.asarray(events.sequence_offsets)[1:]
     point = point_of(events, finder, at, order)
     left_out = {point.reason: point.is_missed}
     if ANY_EVENT in outcomes:

@@ -7,6 +7,7 @@ import random
 import warnings
 from collections import Counter
 from datetime import datetime, timedelta
+from unittest import mock
 
 import numpy as np
 import pyarrow as pa
@@ -20,7 +21,7 @@ import sumu
 from sumu.readers import delimited_rows, json_lines, parquet, sorting, source
 from sumu.readers.files import read_file
 from sumu.readers.options import FileOptions
-from sumu.readers.tables import forms, gathering, selection, where
+from sumu.readers.tables import forms, gathering, ids, selection, where
 from sumu.readers.tables.cells import Compact, text_array
 
 pytestmark = pytest.mark.core
@@ -81,7 +82,7 @@ def compare(monkeypatch):
                 (source, "BLOCK", 500), (delimited_rows, "BATCH_BYTES", 1),
                 (parquet, "BATCH_ROWS", 20),
                 (json_lines, "SAMPLE_BYTES", 200), (json_lines, "BATCH_BYTES", 1000),
-                (gathering, "LEAST_MERGED", 30), (sorting, "PIECE", 64),
+                (gathering, "LEAST_MERGED", 30), (sorting, "PIECE", 64), (ids, "MANY", 2),
             ]:  # fmt: skip
                 patch.setattr(module, name, value)
             spy(gathering.Gatherer, "whole", lambda column: column.form.name)
@@ -237,6 +238,19 @@ def test_cutting_times_to_their_hours_loses_nothing(texts):
 def test_the_radix_sort_is_stable(pairs):
     order = sorting.stable_order(list(np.array(pairs, np.int64).T))
     assert order.tolist() == sorted(range(len(pairs)), key=pairs.__getitem__)
+
+
+@given(
+    st.lists(
+        st.text("0179é", max_size=21) | st.text("ab", max_size=10).map("id-{}".format), min_size=1
+    )
+)
+def test_many_ids_sort_as_few_do(texts):
+    few = ids.in_order(texts, slice(None))
+    with mock.patch.object(ids, "MANY", 0), mock.patch.object(ids, "_ranked", wraps=ids._ranked):
+        many = ids.in_order(texts, slice(None))
+        assert ids._ranked.called
+    assert (many[0].tolist(), many[1]) == (few[0].tolist(), few[1])
 
 
 def test_progress_rises_and_an_interrupt_stops_the_read(file, monkeypatch):

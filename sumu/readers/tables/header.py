@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from sumu.base.errors import InputError, warn
@@ -28,6 +29,7 @@ class MissingRole(Exception):
         self.error, self.found = error, found
 
 
+@lru_cache(1 << 14)  # the cells of a table's first rows recur, and each is tried as a heading
 def folded(name: str) -> str:
     return re.sub(r"[\s_\-\ufeff\u200b]+", "", unicodedata.normalize("NFKC", name).casefold())
 

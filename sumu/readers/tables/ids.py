@@ -33,13 +33,16 @@ if TYPE_CHECKING:
     # Each cell's place among the ids, or -1 if it has none; and the ids, in natural order.
     Ids = tuple[Array, list[str]]
 
+MANY = 500  # fewer distinct ids are sorted sooner in Python than through Arrow
+
 
 def read_ids(column: Column, is_guarded: bool = False) -> Ids:
     """`is_guarded` is for a CSV file that sumu may have written."""
     values = column.values
     if pa.types.is_integer(values.type):
         values = values.cast(TEXT)
-    if values.type == TEXT and not column.sheet.no_value and _are_tidy(values):
+    is_plain = len(values) >= MANY and values.type == TEXT and not column.sheet.no_value
+    if is_plain and _are_tidy(values):
         return _ranked(values, column.indices)
     texts = [id_text(value).replace("\xa0", " ") for value in python_values(column.values)]
     tidy = [text.strip() for text in texts]
@@ -68,8 +71,13 @@ def _keeping_breaks(texts: list[str], tidy: list[str], is_delimited: bool) -> li
 
 def in_order(texts: list[str], indices: Array | slice) -> Ids:
     """The ids of cells that are indices into these texts, which may repeat."""
-    coded = pc.dictionary_encode(text_array(texts))
-    return _ranked(coded.dictionary, as_numpy(coded.indices)[indices])
+    numbers: dict[str, int] = {}
+    codes = np.array([numbers.setdefault(text, len(numbers)) for text in texts], np.int32)
+    if len(numbers) >= MANY:
+        return _ranked(text_array(numbers), codes[indices])
+    ids = sorted(numbers.keys() - {""}, key=natural_order)
+    places = {text: place for place, text in enumerate(ids)}
+    return np.array([places.get(text, -1) for text in numbers], np.int32)[codes][indices], ids
 
 
 def _ranked(texts: Any, indices: Array | slice) -> Ids:

@@ -133,6 +133,7 @@ def of_text(
     ]
     for kind in kinds:
         try:
+            values[:1].cast(kind)  # a cast fails slowly, since it words an error for each value
             return [of_typed(values.cast(kind), False)]  # ISO 8601, which most exports use
         except pa.ArrowInvalid:
             continue
