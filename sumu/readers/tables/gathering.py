@@ -76,7 +76,8 @@ def gathered(
         for i, (cells, purpose) in enumerate(zip(sample, purposes, strict=True))
     ]
     batches = chain(iter(first), batches)
-    batches = map(keep, batches) if keep and len(first) > 1 else batches
+    is_long = len(first) > 1
+    batches = map(keep, batches) if keep and is_long else batches
     del first, sample
 
     def converted(batch: list[Cells]) -> list[Part | Misfit]:
@@ -90,7 +91,7 @@ def gathered(
                 forms[number] = misfit.form
                 raise StartAgain from None
     pa.default_memory_pool().release_unused()
-    return list(in_threads(Gatherer.whole, columns))
+    return list(in_threads(Gatherer.whole, columns) if is_long else map(Gatherer.whole, columns))
 
 
 class Gatherer:

@@ -12,7 +12,6 @@ from sumu.base.items import IfPresent
 from sumu.readers.tables.cells import unlisted
 from sumu.readers.tables.recipe import AMOUNTS, ROLES, Recipe
 from sumu.readers.tables.signs import is_index
-from sumu.readers.tables.suggestions import advice_for_missing
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -139,6 +138,8 @@ def has_column(sheet: Sheet, name: str) -> bool:
 def column_of(sheet: Sheet, flag: str, name: str) -> int:
     found = _indices(sheet.header, name)
     if len(found) != 1:
+        from sumu.readers.tables.suggestions import advice_for_missing
+
         cause = f"has {len(found) or 'no'} column{'s' * bool(found)} {name!r} (--{flag})"
         raise _error(sheet, cause, "" if found else advice_for_missing(sheet, name))
     return found[0]

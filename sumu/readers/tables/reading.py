@@ -16,7 +16,6 @@ from sumu.readers.tables.header import MissingRole
 from sumu.readers.tables.recipe import ROLES, Recipe
 from sumu.readers.tables.selection import Lessons, Selection
 from sumu.readers.tables.sheet import StartAgain, explained, numbered_header, stacked
-from sumu.readers.tables.suggestions import Trial, suggested_flags
 
 if TYPE_CHECKING:
     from sumu.base.events import Events
@@ -60,6 +59,8 @@ def events_of(sheets: list[Sheet], recipe: Recipe, options: TableOptions) -> Eve
 
 
 def _advice(sheet: Sheet, recipe: Recipe, found: dict[str, list[int]]) -> str:
+    from sumu.readers.tables.suggestions import Trial, suggested_flags
+
     @cache
     def head(used: tuple[int, ...]) -> tuple[list[Cells], bool]:
         return sheet.head(list(used))
