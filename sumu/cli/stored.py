@@ -55,6 +55,8 @@ def inputs_of(arguments: argparse.Namespace) -> tuple[sumu.SequenceDatabase, Any
             f"{paths[0]} is a file: give one INPUT, and then either one stored result or patterns"
         )
     result, flags = sumu.load(paths[0]), given(arguments, FileOptions)
+    if len(result) == 0:
+        note(f"{paths[0]} holds no patterns")
     reading = _stored_reading(result.stats, flags, arguments.input[0], paths[0])
     stored = {
         k: v for k, v in matching_in(result.stats.get("options", {})).items() if k not in limits

@@ -21,8 +21,9 @@ if TYPE_CHECKING:
 
     Records = list[dict[str, Any]]
 
+FIGURES = ("sequences", "rate", "p", "median")
 START = (  # of each kind of text
-    rb'(\xef\xbb\xbf)?("?rule"?[,\t]|#RULE:|(\[\s*)?\{\s*"rule"'
+    rb'(?i)(\xef\xbb\xbf)?(([ \w"]*[,;\t])*[ "]*rule[ "]*[,;\t\r\n]|#RULE:|(\[\s*)?\{\s*"rule"'
     rb'|<!doctype html>\s*<html[^>]* class="rules")'
 )
 LINE = re.compile(rf"#RULE: (\w+) ((?:{QUOTED}|[^#\"]|(?<! )#)*)(#.*)")
@@ -41,9 +42,11 @@ def read_rules(source: Source) -> StoredRules | None:
             return None
         records, stats = found
         rules = list(map(_rule, records))
-    except InputError:
-        raise
+        if not rules and not stats:
+            raise ValueError("it has no rows")
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError, csv.Error) as error:
+        if str(error).startswith(source.name):
+            raise
         raise InputError(
             f"{source.name} is not a list of rules that sumu wrote, or is damaged: {error}"
         ) from None
@@ -67,10 +70,11 @@ def _rule(record: dict[str, Any]) -> Rule:
         or not all(itemsets)
     ):
         raise ValueError(f"{record['rule']!r:.60} with {text or itemsets!r:.60} is no rule")
-    figures = (record.get(name) for name in ("rate", "p", "median"))
+    figures = (record.get(name) for name in FIGURES[1:])
     return Rule(
         record["rule"], tuple(tuple(map(as_item, items)) for items in itemsets),
-        int(record["sequences"]), *(math.nan if x in (None, "") else float(x) for x in figures),
+        int(float(record["sequences"])),
+        *(math.nan if x in (None, "") else float(x) for x in figures),
     )  # fmt: skip
 
 
@@ -115,8 +119,18 @@ def _of_text(text: str, source: str) -> tuple[Records, dict[str, Any]]:
         return list(map(_of_line, lines)), {}
     if text[0] in "[{":
         return json.loads(text) if text[0] == "[" else list(map(json.loads, lines)), {}
-    delimiter = "\t" if "\t" in lines[0] else ","
-    return list(csv.DictReader(io.StringIO(text, newline=""), delimiter=delimiter)), {}
+    # A spreadsheet may have saved it again, with its own separator, spaces and empty rows.
+    delimiter = max("\t;,", key=lines[0].count)
+    header, *rows = csv.reader(
+        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True
+    )
+    headings = [name.strip().lower() for name in header]
+    records: Records = [
+        dict(zip(headings, map(str.strip, row), strict=False)) for row in rows if "".join(row).strip()
+    ]
+    for record in records if delimiter == ";" else ():
+        record |= {name: record.get(name, "").replace(",", ".") for name in FIGURES}
+    return records, {}
 
 
 def _of_line(line: str) -> dict[str, Any]:

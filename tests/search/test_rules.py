@@ -225,6 +225,10 @@ def test_rules_load_again(tmp_path, suffix):
 def test_damaged_rules_and_text_in_a_notebook(file):
     with pytest.raises(sumu.InputError, match=r"rules\.csv is not a list of rules.*'maybe'"):
         sumu.load(file("rule,pattern,sequences,rate,p\nmaybe,{a},3,1,0\n", "rules.csv"))
+    resaved = sumu.load(
+        file("Pattern; Rule;sequences;rate\r\n{a}; has ;3,0;0,5\r\n;;;\r\n", "again.csv")
+    )
+    assert [rule[:4] for rule in resaved] == [("has", (("a",),), 3, 0.5)]
     assert "<li>Without &lt;b&gt;: 2,000" in sumu.explain(planted("<b>"), "bad")._repr_html_()
 
 

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from sumu.search.query import Query
     from sumu.search.rules.target import Target
 
-STILL_OPEN = 0.4  # a good point has at least this share of the most that any leaves to explain
+STILL_OPEN = 0.45  # a good point has at least this share of the most that any leaves to explain
 MOST_COMPARISONS = 100_000_000  # beyond this, only their positions order the milestones
 
 
