@@ -122,7 +122,7 @@ def of_text(
     order: str | None,
     about: About,
     as_written: bool,
-    is_cut: Array,
+    is_cut: Callable[[], Array],
 ) -> list[Reading]:
     """One reading; or if it is open which is the day, several that give the same order. `is_cut`
     flags the values that stand for later times in their hour too."""
@@ -176,7 +176,7 @@ def of_text(
         ahead is not None
         and ahead.any()
         and not as_written
-        and (bare := ~zoned & ((clocks > 0) | is_cut)).any()
+        and (bare := ~zoned & ((clocks > 0) | is_cut())).any()
     ):
         warn(about(bare, "has no zone, though other times have one, so it was taken for UTC"))
     for flags, cause in _odd_days(days, numbers[0]):

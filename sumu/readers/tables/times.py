@@ -90,6 +90,12 @@ def _single(column: Column, recipe: Recipe, mark: str | None, as_written: bool =
     def about(flags: Array, cause: str) -> str:
         return column.about(_spread(present, flags, False), cause)
 
+    def is_cut() -> Array:
+        flags = np.zeros(len(present), bool)
+        if column.past_hour is not None:
+            flags[column.codes()[column.past_hour > 0]] = True
+        return flags[present]
+
     if recipe.time_format is not None and not pa.types.is_temporal(values.type):
         texts = list(map(id_text, values.to_pylist()))
         values = text_array(by_format(texts, str(recipe.time_format), about))
@@ -104,12 +110,9 @@ def _single(column: Column, recipe: Recipe, mark: str | None, as_written: bool =
     if pa.types.is_temporal(values.type):
         readings = [instants.of_typed(values, as_written or bool(period))]
     else:
-        is_cut = np.zeros(len(present), bool)
-        if column.past_hour is not None:
-            is_cut[column.codes()[column.past_hour > 0]] = True
         readings = instants.of_text(
             values.cast(TEXT), period, recipe.date_order, about, as_written or bool(period),
-            is_cut[present],
+            is_cut,
         )  # fmt: skip
     if as_written:
         readings = [reading._replace(ahead=None) for reading in readings]
