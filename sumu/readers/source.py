@@ -195,7 +195,8 @@ class Source:
 
     def keep_in(self, copy: Any) -> None:
         """Copy a stream to a temporary file, so that it can be read more than once."""
-        copy.writelines(self._blocks())
+        for block in self._blocks():  # `writelines` would hold them all before it moved to disk
+            copy.write(block)
         self._copy = copy
 
     def blocks(self) -> Iterator[bytes]:
