@@ -126,7 +126,9 @@ def _of_text(text: str, source: str) -> tuple[Records, dict[str, Any]]:
     )
     headings = [name.strip().lower() for name in header]
     records: Records = [
-        dict(zip(headings, map(str.strip, row), strict=False)) for row in rows if "".join(row).strip()
+        dict(zip(headings, map(str.strip, row), strict=False))
+        for row in rows
+        if "".join(row).strip()
     ]
     for record in records if delimiter == ";" else ():
         record |= {name: record.get(name, "").replace(",", ".") for name in FIGURES}

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from typing import IO, TYPE_CHECKING, Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -22,6 +23,9 @@ def write_table(
     table: Any, file: File, format: str, title: str, stats: dict[str, Any] | None = None
 ) -> None:
     """`title` names a workbook's sheet. `stats` go into the formats that have a record."""
+    if format not in ("parquet", "xlsx"):
+        columns = (_rounded(own) if own.type == pa.float64() else own for own in table.columns)
+        table = pa.table(list(columns), table.schema)
     with opened(file) as out:
         if format == "parquet":
             import pyarrow.parquet as pq
@@ -36,6 +40,17 @@ def write_table(
             _write_json(table, out, format == "json")
         else:
             _write_delimited(table, out, "," if format == "csv" else "\t")
+
+
+def _rounded(column: Any) -> Any:
+    """To about the 13 digits that patterns are written with. Shares need no loop."""
+    values = column.to_numpy()
+    rounded, others = (
+        values.round(13),
+        np.flatnonzero((values > 1) | ((values > 0) & (values < 1e-4))),
+    )
+    rounded[others] = [float(f"{value:.13g}") for value in values[others].tolist()]
+    return pa.array(rounded, mask=np.isnan(rounded))
 
 
 def _records(table: Any) -> Iterator[dict[str, Any]]:
