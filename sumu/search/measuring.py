@@ -78,9 +78,10 @@ class Measurer:
 
         index, groups = self._merged_sequences() if merges else (self.db._index, self.groups)
         own = [name for name in self.measures if name != "assigned"]
+        # Assigning scores the patterns again, and takes longer.
+        seconds = stopwatch.left(deadline) / (4 if "assigned" in self.measures else 1)
         scores = Scorer(
-            index, batch, self.limits, own, groups, len(self.labels),
-            seconds=stopwatch.left(deadline),
+            index, batch, self.limits, own, groups, len(self.labels), seconds=seconds
         )  # fmt: skip
         count, clock = scores.count, self.db._clock
         if "assigned" in self.measures:
