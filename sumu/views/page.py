@@ -69,10 +69,10 @@ def write_page(
 
 
 def _without_private(reading: dict[str, Any]) -> dict[str, Any]:
-    """Folders and unused columns are no business of those who get the page."""
+    """Folders, unused columns and price lists are no business of those who get the page."""
     given = dict(reading["given"])
-    if isinstance(given.get("utility_table"), str):
-        given["utility_table"] = os.path.basename(given["utility_table"])
+    if (table := given.get("utility_table")) is not None:
+        given["utility_table"] = os.path.basename(table) if isinstance(table, str) else "(not kept)"
     return {name: value for name, value in reading.items() if name != "unused"} | {"given": given}
 
 
