@@ -24,7 +24,6 @@ from sumu.readers.options import FileOptions
 from sumu.readers.tables import forms, gathering, ids, selection, where
 from sumu.readers.tables.cells import Compact, text_array
 
-pytestmark = pytest.mark.core
 ROLES = {"sequence": "who", "item": "what", "time": "when", "utility": "paid"}
 ROWS = 300
 
@@ -138,6 +137,7 @@ def test_a_date_and_a_clock_and_a_format_with_no_clock(compare, file):
         ("kind", "x,y", 1, "row 292: it has 6 fields"),
     ],
 )
+@pytest.mark.core
 def test_a_late_row_that_contradicts_the_sample(compare, file, column, cell, attempts, said):
     rows = log()
     rows[290][column] = cell
@@ -229,6 +229,7 @@ def test_parquet_parts_and_streams(compare, file, tmp_path):
         | st.from_regex(r"1/2025:10:[0-6]1:2\d\.\d{0,11}", fullmatch=True)
     )
 )
+@pytest.mark.core
 def test_cutting_times_to_their_hours_loses_nothing(texts):
     hours, past_hour = forms.as_hours(text_array(["x", *texts])[1:])
     assert Compact(hours, slice(None), past_hour).to_pylist() == texts

@@ -59,13 +59,14 @@ class Part(NamedTuple):
 
 def gathered(
     batches: Iterable[list[Cells]],
-    purposes: list[str | None],
+    purposes: dict[int, str | None],
     forms: dict[int, Form],
     recipe: Recipe,
     keep: Callable[[list[Cells]], list[Cells]] | None = None,
 ) -> list[Cells]:
-    """The whole columns. A purpose is None for a column that has several. `forms` has those that an
-    earlier attempt proved to be needed. If there are several batches, `keep` may thin each."""
+    """The whole columns. `purposes` has each one's index in the sheet, with None if it has several.
+    `forms` has those that an earlier attempt proved to be needed. If there are several batches,
+    `keep` may thin each."""
     batches = iter(batches)
     first = list(islice(batches, 2))
     if len(first) == 1 and all(len(cells) < SMALL for cells in first[0]):
@@ -73,7 +74,7 @@ def gathered(
     sample = next((batch for batch in first if len(batch[0])), first[0])
     columns = [
         Gatherer(forms.get(i) or guessed_form(cells, purpose, recipe), purpose)
-        for i, (cells, purpose) in enumerate(zip(sample, purposes, strict=True))
+        for cells, (i, purpose) in zip(sample, purposes.items(), strict=True)
     ]
     batches = chain(iter(first), batches)
     is_long = len(first) > 1
@@ -84,11 +85,11 @@ def gathered(
         return [column.converted(cells) for column, cells in zip(columns, batch, strict=True)]
 
     for parts in in_threads(converted, batches):
-        for number, (column, part) in enumerate(zip(columns, parts, strict=True)):
+        for index, column, part in zip(purposes, columns, parts, strict=True):
             try:
                 column.add(part)
             except Misfit as misfit:
-                forms[number] = misfit.form
+                forms[index] = misfit.form
                 raise StartAgain from None
     pa.default_memory_pool().release_unused()
     return list(in_threads(Gatherer.whole, columns) if is_long else map(Gatherer.whole, columns))

@@ -31,7 +31,7 @@ PURPOSES = dict.fromkeys(AMOUNTS, "amount") | {"time": "time", "count": None, "i
 class Lessons:
     """What earlier attempts to read a table have shown."""
 
-    forms: dict[int, Form] = field(default_factory=dict)  # by place among the columns in use
+    forms: dict[int, Form] = field(default_factory=dict)  # by the column's index
     tests_batches: bool = True  # whether --where can judge each batch alone
 
 
@@ -96,7 +96,9 @@ class Selection:
             early = BatchTests(self.sheet, tests, used, recipe)
         batches = self.sheet.batches(used) if used else [[]]
         try:
-            columns = gathered(batches, [purposes[i] for i in used], lessons.forms, recipe, early)
+            columns = gathered(
+                batches, {i: purposes[i] for i in used}, lessons.forms, recipe, early
+            )
             passed = early.passed() if early else None
         except StartAgain:
             lessons.tests_batches &= not (early and early.has_failed)
