@@ -39,6 +39,11 @@ class Rules:
             )
         return np.array([getattr(row, key) for row in self._rows])
 
+    def __getattr__(self, name: str) -> Any:
+        if name in Rule._fields and name in self.columns:
+            return self[name]
+        raise AttributeError(f"'Rules' object has no attribute {name!r}")
+
     def __reduce__(self) -> tuple[Any, ...]:
         return Rules, (list(map(tuple, self._rows)), self._stats)
 
@@ -54,7 +59,7 @@ class Rules:
 
     @property
     def columns(self) -> tuple[str, ...]:
-        """ "rule", "sequences", "rate", "p" and, for a duration or a utility, "median"."""
+        """The names rule, sequences, rate, p and, for a duration or a utility, median."""
         return ("rule", *figures_of(self._rows))
 
     @property

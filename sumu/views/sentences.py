@@ -105,15 +105,18 @@ def _body(rules: list[Rule], stats: dict[str, Any]) -> list[str]:
     )
 
 
+def _next_in_python(stats: dict[str, Any]) -> list[str]:
+    point = stats.get("good_point")
+    return [] if point is None else [f"For rules, read the data with at={point!r}."]
+
+
 def as_text(rules: list[Rule], stats: dict[str, Any], next_step: str | None = None) -> str:
-    if next_step is None and stats.get("good_point") is not None:
-        next_step = f"For rules, read the data with at={stats['good_point']!r}."
     lines = [
         *opening(stats),
         *(f"  {line}" for line in _body(rules, stats)),
         *closing(rules, stats),
     ]
-    lines += [next_step] if next_step else []
+    lines += _next_in_python(stats) if next_step is None else [next_step] * bool(next_step)
     return "\n".join(
         "".join(c if c.isprintable() else repr(c)[1:-1] for c in line) for line in lines
     )
@@ -126,5 +129,6 @@ def as_html(rules: list[Rule], stats: dict[str, Any]) -> str:
     # The classes keep a notebook from reading "$5 ... $10" as mathematics.
     return (
         f'<div class="tex2jax_ignore mathjax_ignore">{tagged("p", opening(stats))}'
-        f"<ol>{tagged('li', _body(rules, stats))}</ol>{tagged('p', closing(rules, stats))}</div>"
+        f"<ol>{tagged('li', _body(rules, stats))}</ol>"
+        f"{tagged('p', closing(rules, stats) + _next_in_python(stats))}</div>"
     )

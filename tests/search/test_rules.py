@@ -180,6 +180,7 @@ def test_an_outcome_without_a_point_gives_milestones_and_a_command():
     rules = sumu.explain(sumu.read(TRIALS, outcome="cancel"), exclude=["tour", "invite"])
     assert [rule.itemsets[0][0] for rule in rules] == ["signup", "import", "error", "help", "pay"]
     assert (rules[0].sequences, rules[-1].rate, set(rules["rule"])) == (300, 0, {"after"})
+    assert list(rules.sequences[:1]) == [300] and "at=&#x27;import&#x27;" in rules._repr_html_()
     done = cli("explain", TRIALS, "--outcome", "cancel")
     assert done.stdout.startswith("#RULE: after signup -1 #sequences: 300")
     assert f"Try: sumu explain {TRIALS} --outcome cancel --at " in done.stderr
