@@ -111,9 +111,9 @@ def _of_text(text: str, source: str) -> tuple[Records, dict[str, Any]]:
         page = json.loads(found[1] if found else "")
         if page["names_are_cut"]:
             raise ValueError("this report has shortened names that were very long")
-        names = page["names"] if page["named"] else list(map(int, page["names"]))
+        names, kind = page["names"], str if page["named"] else int
         for rule in page["rules"]:
-            rule["itemsets"] = [[names[item] for item in items] for items in rule["itemsets"]]
+            rule["itemsets"] = [[kind(names[item]) for item in items] for items in rule["itemsets"]]
         return page["rules"], read_stamp(page["stamp"], source)
     if text.startswith("#"):
         return list(map(_of_line, lines)), {}

@@ -223,6 +223,12 @@ def test_rules_load_again(tmp_path, suffix):
     assert repr(pickle.loads(pickle.dumps(loaded))) == repr(loaded)
 
 
+def test_a_report_with_examples_but_no_rule_loads(tmp_path):
+    db = labelled([["a"], ["a"]], "xy")
+    sumu.explain(db).report(tmp_path / "none.html", db)
+    assert "No rule" in repr(sumu.load(tmp_path / "none.html"))
+
+
 def test_damaged_rules_and_text_in_a_notebook(file):
     with pytest.raises(sumu.InputError, match=r"rules\.csv is not a list of rules.*'maybe'"):
         sumu.load(file("rule,pattern,sequences,rate,p\nmaybe,{a},3,1,0\n", "rules.csv"))
