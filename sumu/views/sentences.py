@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from sumu.base.rules import Rule
 
 SHOWN = 40  # milestones
-LEADS = {"has": "With", "lacks": "Without", "after": "After"}
+LEADS = {"has": "With", "lacks": "Without", "after": "After", "rest": "The rest"}
 STOPS = {
     "time_limit": "its time ran out",
     "interrupt": "it was interrupted",
@@ -23,13 +23,9 @@ STOPS = {
 
 
 def amount(value: float, stats: dict[str, Any]) -> str:
-    return (
-        shown_duration(value, True)
-        if stats.get("in_seconds")
-        else f"{value:,.6g}"
-        if value < 1e5
-        else f"{value:,.0f}"
-    )
+    if stats.get("in_seconds"):
+        return shown_duration(value, True)
+    return f"{value:,.6g}" if value < 1e5 else f"{value:,.0f}"
 
 
 def target_words(stats: dict[str, Any]) -> str:
@@ -48,25 +44,22 @@ def figures(sequences: int, rate: float | None, median: float | None, stats: dic
     text = counted(sequences, "sequence")
     if rate is not None and not math.isnan(rate):
         text += f", {percent(rate)} {target_words(stats)}"
-    return (
-        text if median is None or math.isnan(median) else f"{text}; median {amount(median, stats)}"
-    )
+    if median is not None and not math.isnan(median):
+        text += f"; median {amount(median, stats)}"
+    return text
 
 
 def sentence(rule: Rule, is_first: bool, stats: dict[str, Any]) -> str:
     """A single item needs no braces, and a bare number is called an event."""
+    items = [item for own in rule.itemsets for item in own]
     pattern = readable(rule.itemsets)
-    if sum(map(len, rule.itemsets)) == 1:
-        pattern = (
-            f"event {pattern[1:-1]}" if isinstance(rule.itemsets[0][0], int) else pattern[1:-1]
-        )
-    lead = f"{LEADS[rule.rule]} {pattern}" if rule.itemsets else "The rest"
-    lead = (
-        f"Else, {lead[0].lower()}{lead[1:]}"
-        if rule.rule in ("has", "lacks") and not is_first
-        else lead
-    )
-    return f"{lead}: {figures(rule.sequences, rule.rate, rule.median, stats)}"
+    if len(items) == 1:
+        pattern = f"event {items[0]}" if isinstance(items[0], int) else readable_item(items[0])
+    lead = LEADS[rule.rule]
+    if rule.rule in ("has", "lacks") and not is_first:
+        lead = f"Else, {lead.lower()}"
+    condition = f"{lead} {pattern}" if items else lead
+    return f"{condition}: {figures(rule.sequences, rule.rate, rule.median, stats)}"
 
 
 def opening(stats: dict[str, Any]) -> list[str]:
@@ -100,9 +93,9 @@ def closing(rules: list[Rule], stats: dict[str, Any]) -> list[str]:
 def _body(rules: list[Rule], stats: dict[str, Any]) -> list[str]:
     shown = [] if len(rules) == 1 and rules[0].rule == "rest" and stats.get("sequences") else rules
     lines = [sentence(rule, number == 0, stats) for number, rule in enumerate(shown[:SHOWN])]
-    return lines + [f"... and {len(shown) - SHOWN:,} more. Write them to a file to see all."] * (
-        len(shown) > SHOWN
-    )
+    if len(shown) > SHOWN:
+        lines.append(f"... and {len(shown) - SHOWN:,} more. Write them to a file to see all.")
+    return lines
 
 
 def _next_in_python(stats: dict[str, Any]) -> list[str]:

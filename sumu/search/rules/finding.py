@@ -42,7 +42,7 @@ class Candidate(NamedTuple):
 
 
 class OutOfTime(Exception):
-    pass
+    """The next rule cannot be proven before the deadline."""
 
 
 class RuleSearch:
@@ -75,11 +75,9 @@ class RuleSearch:
         return [*self.rules, self.target.rule("rest", (), self.left)]
 
     def notes(self) -> list[str]:
-        notes = (
-            [size_note(self.db, self.target, self.first_difference)]
-            if self.rules or not self.stopped_by
-            else []
-        )
+        notes = []
+        if self.rules or not self.stopped_by:
+            notes.append(size_note(self.db, self.target, self.first_difference))
         if self.rules and self.db._origin.get("has_sessions"):
             notes.append(f"{SESSIONS[0].upper()}{SESSIONS[1:]}.")
         if self.target.amounts is not None and self.db._origin.keys() & {"at", "outcome"}:
