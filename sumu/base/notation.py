@@ -27,6 +27,11 @@ def quoted(name: str) -> str:
     return json.dumps(name, ensure_ascii=not name.isprintable())
 
 
+def printable(text: str) -> str:
+    """Escapes control characters, so that users' data cannot control a terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
 def readable_item(item: Item) -> str:
     name = str(item)
     plain = name and name.isprintable() and name == name.strip()

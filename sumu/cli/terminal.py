@@ -9,6 +9,7 @@ import sys
 import time
 from contextlib import suppress
 
+from sumu.base.notation import printable
 from sumu.cli.flags import flag_of
 from sumu.readers.options import FileOptions
 from sumu.search.options import MiningOptions
@@ -22,12 +23,10 @@ OUT_OF_MEMORY = "error: out of memory; allow more, or try a higher --minsup or f
 
 
 def note(text: str) -> None:
-    """Messages quote users' data, which must not control the terminal."""
-    shown = "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
     ProgressBar.clear()
     if sys.stderr is not None:
         with suppress(OSError):  # nobody is listening, which must not cost the result
-            print(shown, file=sys.stderr)
+            print(printable(text), file=sys.stderr)
 
 
 def is_terminal(name: str) -> bool:

@@ -7,7 +7,7 @@ from html import escape
 from typing import TYPE_CHECKING, Any
 
 from sumu.base.errors import counted
-from sumu.base.notation import percent, readable, readable_item
+from sumu.base.notation import percent, printable, readable, readable_item
 from sumu.base.times import shown_duration
 
 if TYPE_CHECKING:
@@ -110,9 +110,7 @@ def as_text(rules: list[Rule], stats: dict[str, Any], next_step: str | None = No
         *closing(rules, stats),
     ]
     lines += _next_in_python(stats) if next_step is None else [next_step] * bool(next_step)
-    return "\n".join(
-        "".join(c if c.isprintable() else repr(c)[1:-1] for c in line) for line in lines
-    )
+    return "\n".join(map(printable, lines))
 
 
 def as_html(rules: list[Rule], stats: dict[str, Any]) -> str:
