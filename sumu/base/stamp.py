@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from typing import Any
 
 from sumu.base.errors import InputError
@@ -28,3 +29,9 @@ def read_stamp(text: str | bytes, source: str) -> dict[str, Any]:
             f"version {FORMAT_VERSION}. Upgrade sumu to open it"
         )
     return stats
+
+
+def report_data(page: bytes) -> Any:
+    """The JSON that a report holds, with its stamp. Raises ValueError if there is none."""
+    found = re.search(rb'<script id="data" type="application/json">(.*?)</script>', page)
+    return json.loads(found[1] if found else "")

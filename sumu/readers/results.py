@@ -18,7 +18,7 @@ from sumu.base.errors import InputError
 from sumu.base.items import as_item, is_plain_integer, natural_order
 from sumu.base.measures import column_kind
 from sumu.base.notation import QUOTED, parse_pattern
-from sumu.base.stamp import KEY, read_stamp
+from sumu.base.stamp import KEY, read_stamp, report_data
 from sumu.readers.decoding import text_blocks, with_newlines
 from sumu.readers.rules import StoredRules, read_rules
 from sumu.readers.source import Source
@@ -203,8 +203,7 @@ def _read_workbook(collector: Collector, source: Source) -> None:
 
 
 def _report_records(collector: Collector, data: bytes, source: str) -> Iterator[Record]:
-    found = re.search(rb'<script id="data" type="application/json">(.*?)</script>', data)
-    page = json.loads(found[1] if found else "")
+    page = report_data(data)
     collector.stats = read_stamp(page["stamp"], source)
     if page["names_are_cut"]:
         raise ValueError("this report has shortened names that were very long")

@@ -13,7 +13,7 @@ from sumu.base.errors import InputError
 from sumu.base.items import as_item, is_plain_integer
 from sumu.base.notation import QUOTED, parse_pattern
 from sumu.base.rules import KINDS, Rule
-from sumu.base.stamp import KEY, read_stamp
+from sumu.base.stamp import KEY, read_stamp, report_data
 from sumu.readers.decoding import text_blocks
 
 if TYPE_CHECKING:
@@ -107,8 +107,7 @@ def _records(source: Source) -> tuple[Records, dict[str, Any]] | None:
 def _of_text(text: str, source: str) -> tuple[Records, dict[str, Any]]:
     lines = [line for line in text.split("\n") if line.strip()]
     if text.startswith("<"):
-        found = re.search(r'<script id="data" type="application/json">(.*?)</script>', text)
-        page = json.loads(found[1] if found else "")
+        page = report_data(text.encode())
         if page["names_are_cut"]:
             raise ValueError("this report has shortened names that were very long")
         names, kind = page["names"], str if page["named"] else int
