@@ -40,8 +40,9 @@ def rules_table(rules: list[Rule]) -> Any:
 
 def write_rules(rules: list[Rule], stats: dict[str, Any], file: File, format: str) -> None:
     if format == "spmf":
+        figures = figures_of(rules)
         with opened(file) as out:
-            out.write("".join(_line(rule, figures_of(rules)) for rule in rules).encode())
+            out.write("".join(_line(rule, figures) for rule in rules).encode())
         return
     from sumu.writers.tables import write_table
 
