@@ -14,7 +14,7 @@ from sumu.search.mining import Mining
 from sumu.search.objective import counts_of
 from sumu.search.options import SearchOptions
 from sumu.search.questions.choice import question_of
-from sumu.search.totals import longest_waits, value_by_item
+from sumu.search.totals import longest_waits, richest_codes, value_by_item
 
 if TYPE_CHECKING:
     from sumu.base.hints import Array
@@ -32,7 +32,7 @@ def describe(db: Database) -> dict[str, Any]:
     copies, total = counts_of(db), db._store.total
     events, itemsets = int(lengths @ copies), int(np.diff(db.sequence_offsets) @ copies)
     values = value_by_item(db)
-    richest = [code for code in np.argsort(-values, kind="stable")[:5].tolist() if values[code]]
+    richest = richest_codes(values, 5)
     counts = {max(min(2, total), math.ceil(p * total / 100)) for p in PERCENTAGES}
     frequent = {count: int((supports >= count).sum()) for count in sorted(counts, reverse=True)}
     # High enough to be quick, and low enough for patterns to have items to choose from.

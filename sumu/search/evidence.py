@@ -18,7 +18,7 @@ from sumu.search.measuring import Measurer
 from sumu.search.objective import counts_of, group_sizes
 from sumu.search.options import MatchOptions, matching_in
 from sumu.search.query import limits_of
-from sumu.search.totals import longest_waits, value_by_item
+from sumu.search.totals import longest_waits, richest_codes, value_by_item
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
@@ -62,9 +62,7 @@ class Evidence:
     def totals(self, number: Callable[[object], int], deadline: float) -> dict[str, Any]:
         """Where the value is: the items that have the most, and the longest waits."""
         values, labels = value_by_item(self.db), self.db._vocabulary.labels
-        richest = [
-            code for code in np.argsort(-values, kind="stable")[:TOTALS].tolist() if values[code]
-        ]
+        richest = richest_codes(values, TOTALS)
         waits = [
             wait._asdict()
             | {"before": list(map(number, wait.before)), "after": list(map(number, wait.after))}

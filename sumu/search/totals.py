@@ -47,6 +47,11 @@ def value_by_item(db: Database) -> Floats:
     return values
 
 
+def richest_codes(values: Floats, most: int) -> list[int]:
+    """The codes of the items with the greatest values, leaving out those that have none."""
+    return [code for code in np.argsort(-values, kind="stable")[:most].tolist() if values[code]]
+
+
 def longest_waits(db: Database, most: int, deadline: float = math.inf) -> list[Wait]:
     """Those with the greatest totals. There are none without times, where itemsets of several items
     are common, or if the deadline passes."""
