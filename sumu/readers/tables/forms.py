@@ -74,7 +74,7 @@ def guessed_form(cells: Cells, purpose: str | None, recipe: Recipe) -> Form:
     shows_point = recipe.decimal != "," and some_match(r"^\d+\.(\d\d?|\d{4,})$")
     form = Form.DECIMALS if purpose == "amount" and shows_point else Form.INTEGERS
     try:
-        as_numbers(sample, form, purpose)
+        cast_numbers(sample, form, purpose)
     except Misfit:
         return Form.CODED
     return form
@@ -100,7 +100,7 @@ def single_values(cells: Cells, purpose: str | None) -> Any:
     return cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
 
 
-def as_numbers(texts: Any, form: Form, purpose: str | None) -> Any:
+def cast_numbers(texts: Any, form: Form, purpose: str | None) -> Any:
     for _ in range(2):  # few batches have blanks, so they are looked for only in a second try
         with suppress(pa.ArrowInvalid):
             if form is Form.DECIMALS:

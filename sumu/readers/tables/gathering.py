@@ -29,7 +29,7 @@ from sumu.readers.tables.forms import (
     Form,
     Misfit,
     as_hours,
-    as_numbers,
+    cast_numbers,
     guessed_form,
     single_values,
 )
@@ -122,7 +122,7 @@ class Gatherer:
             if self.form is Form.HOURS:
                 array, past_hour = as_hours(array)
             elif self.form in FROM_TEXT:
-                array = as_numbers(array, self.form, self.purpose)
+                array = cast_numbers(array, self.form, self.purpose)
         except Misfit as misfit:
             return misfit
         if self.form in UNCODED:
