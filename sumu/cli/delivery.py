@@ -44,7 +44,7 @@ def deliver(
 def deliver_leaders(
     result: sumu.Patterns, db: sumu.SequenceDatabase, arguments: argparse.Namespace
 ) -> None:
-    """After Ctrl-C."""
+    """Delivers the best patterns that a search had found when Ctrl-C stopped it."""
     if len(result) == 0:
         return
     keep_older_files(arguments)
@@ -79,7 +79,7 @@ def deliver_rules(
 
 
 def keep_older_files(arguments: argparse.Namespace) -> None:
-    """A result that Ctrl-C cut short must not replace one."""
+    """Picks new names for outputs, so that a result cut short by Ctrl-C replaces no file."""
     for name in ("output", "stats", "plot", "report"):
         path = getattr(arguments, name, None)
         if path not in (None, "-") and os.path.isfile(path) and not path.startswith("/dev/"):

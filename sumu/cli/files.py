@@ -38,7 +38,8 @@ TOPICS["reading"] = tuple(
 def add_input_flags(
     parser: argparse.ArgumentParser, apart: tuple[str, ...] = (), shows_columns: bool = True
 ) -> None:
-    """The caller adds those that stand `apart`. The columns may be left to a topic of --help."""
+    """Adds the flags for reading an input, but for those in `apart`, which the caller places.
+    Without `shows_columns`, the flags for columns go in the group named "table"."""
     for topic, names in TOPICS.items():
         group = parser.add_argument_group(
             "table" if topic == "columns" and not shows_columns else topic

@@ -49,7 +49,8 @@ class Piece(NamedTuple):
 
 
 class Body:
-    """The rows under a header. Two things hold for the whole file once any batch shows them."""
+    """The rows under a header. `has_backslashes` and `is_strict` hold for the whole file, so the
+    reading starts again if a later batch is the first to show one of them."""
 
     def __init__(self, blocks: Callable[[], Iterator[bytes]], header: Header, source: str) -> None:
         self.blocks, self.header, self.source = blocks, header, source
@@ -95,7 +96,7 @@ class Body:
     def _rows_of(self, piece: Piece, before: int) -> Iterator[list[str]]:
         """Rows may be short, or have empty extra fields. One of totals is blanked. So many rows
         come `before` the first."""
-        # Values keep their breaks.
+        # Line breaks are not translated, so that those within a quoted value stay as written.
         stream = io.TextIOWrapper(io.BytesIO(piece.written), "utf-8", newline="")
         header, source = self.header, self.source
         width, number, mark = len(header.cells), before, header.delimiter
@@ -139,6 +140,7 @@ class Body:
             )
 
     def _pieces(self) -> Iterator[Piece]:
+        """The file in batches. One that ends within quotes is extended, up to the line limit."""
         blocks, start, is_first = map(without_marks, self.blocks()), self.header.end, True
         while written := joined_blocks(blocks, BATCH_BYTES + 2 * start):
             while True:

@@ -144,7 +144,7 @@ def _as_python_gives(column: Any) -> Any:
 
 
 def _without_dates(field: Any) -> Any:
-    """Arrow takes some text for time stamps, which is not its decision here."""
+    """Arrow infers time stamps from some text. They stay text here, and sumu reads the dates."""
     if pa.types.is_struct(field.type):
         return field.with_type(pa.struct(map(_without_dates, field.type)))
     return field.with_type(pa.string()) if pa.types.is_timestamp(field.type) else field

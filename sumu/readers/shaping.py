@@ -226,7 +226,7 @@ def _weigh_by_dwell(events: Events) -> None:
     """An item that an itemset holds twice gets one share, in two parts."""
     scale = 10.0 ** need_clock("dwell", events.clock).digits
     ends = np.asarray(events.itemset_offsets)
-    events.utilities = None  # which frees them first
+    events.utilities = None  # The old values are freed before the new ones are made.
     events.utilities = np.repeat(_waits(events) / scale, np.diff(ends))
     shared, owners = _in_larger_itemsets(ends)
     distinct, pairs = combinations([owners, np.asarray(events.items)[shared]])

@@ -55,7 +55,8 @@ def assignment(
 
 
 def taken_by_rules(db: Database, limits: Limits, rules: Sequence[Rule]) -> Iterator[Array]:
-    """The sequences that each takes. A milestone takes all that reach it, and leaves them too."""
+    """The sequences that each rule takes from those that the earlier rules left. Milestones may
+    overlap, so a milestone does not remove its sequences from those that are left."""
     is_left = np.ones(len(db), bool)
     for rule in rules:
         holds = np.full(len(db), rule.rule in ("lacks", "rest"))

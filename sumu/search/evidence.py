@@ -33,7 +33,7 @@ OTHER_ITEMS = 4  # of an itemset, beside those that match
 
 
 class Evidence:
-    """For a result that was found with these options."""
+    """What a report shows of the database, with patterns matched under the result's options."""
 
     def __init__(self, db: Database, options: dict[str, Any]) -> None:
         if not hasattr(db, "_store"):

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from sumu.search.hints import Database
     from sumu.search.query import Limits
 
-LOOKED_AT = 2000  # of the least explained, for some that differ from one another
+LOOKED_AT = 2000  # how many of the least explained sequences are searched for distinct examples
 
 
 class Segments:

@@ -21,7 +21,9 @@ if TYPE_CHECKING:
 PIECE = 1 << 18  # sequences at a time, which keeps the temporary arrays small
 # A log may have a few events at one time, and still be a series of single steps.
 SHARE_OF_LARGER_ITEMSETS, MOST_LARGER_ITEMSETS = 0.1, 500_000
-# A pair of steps with more than one such part of all waiting has both among that many steps.
+# Only this many steps are paired on each side: those with the most waiting after or before them.
+# A pair with more than 1 / COMPARED_STEPS of all waiting cannot be missed, since fewer than
+# COMPARED_STEPS steps can have so much. Pairs with less are not reported.
 COMPARED_STEPS = 1000
 
 

@@ -54,7 +54,8 @@ def read_ids(column: Column, is_guarded: bool = False) -> Ids:
 
 
 def _are_tidy(texts: Any) -> bool:
-    """Whether they are all printable ASCII, with no space at an end and no guard."""
+    """Whether the texts are all printable ASCII, with no space or apostrophe at either end. An
+    apostrophe may have been put there to keep a spreadsheet from reading a formula."""
     is_trimmed = pc.equal(pc.ascii_trim(texts, " '"), texts)
     return bool(pc.all(pc.and_(pc.ascii_is_printable(texts), is_trimmed)).as_py())
 

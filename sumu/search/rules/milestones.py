@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from sumu.search.query import Query
     from sumu.search.rules.target import Target
 
-STILL_OPEN = 0.45  # a good point has at least this share of the most that any leaves to explain
+STILL_OPEN = 0.45  # the least spread of a good point, as a share of the greatest; see good_point
 MOST_COMPARISONS = 100_000_000  # beyond this, only their positions order the milestones
 
 
@@ -35,7 +35,7 @@ class Milestone(NamedTuple):
 
 
 class MilestoneSearch:
-    """It has the members of a `RuleSearch` that the caller uses."""
+    """Lists the milestones. `explain` runs it in place of a `RuleSearch`, in the same way."""
 
     def __init__(
         self, db: Database, query: Query, target: Target, client: Any,
@@ -59,8 +59,9 @@ class MilestoneSearch:
         self.stopped_by = self.mining.stopped_by or ""
 
     def rows(self) -> list[Rule]:
-        """Each comes after as many others, less those that it comes before, as it usually does in
-        a sequence that has both. Its median position breaks ties."""
+        """The milestones from early to late. One is later than another if it is reached later in
+        more of the sequences that have both than it is reached earlier. They are sorted by how
+        many others they follow, less how many they precede, and then by median position."""
         found, copies = self.found, self.target.copies
         lateness = np.zeros(len(found))
         sizes = [len(own.rows) for own in found]
@@ -83,8 +84,9 @@ class MilestoneSearch:
 
 
 def good_point(milestones: list[Rule]) -> str | None:
-    """The latest at which much is still open, so that there is a past to see and a future to
-    tell."""
+    """The item to suggest for `at`: the latest milestone at which the outcome is still uncertain
+    for many sequences. That is measured by its spread, the sum of squared deviations of the
+    outcome among the sequences that reach it."""
     spreads = [rule.sequences * rule.rate * (1 - rule.rate) for rule in milestones]
     least = STILL_OPEN * max(spreads, default=0)
     open_ones = [
